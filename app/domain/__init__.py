@@ -1,0 +1,1 @@
+"""Halls, their loads and the two limits. No I/O."""

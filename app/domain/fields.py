@@ -1,0 +1,73 @@
+"""Validated names and numbers, for every document that comes from outside."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+
+from app.domain.errors import Code, RefusedError
+from app.domain.units import MAX_KW, to_kw, to_watts
+
+MAX_NAME_LENGTH = 128
+
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufeff]")
+
+
+class Document(BaseModel):
+    """Input in which an unknown field is an error, so that a typo cannot pass for a default."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+
+def check_text(text: str) -> str:
+    if found := _UNPRINTABLE.search(text):
+        raise ValueError(f"must not contain the character U+{ord(found.group()):04X}")
+    return text
+
+
+def check_name(name: str) -> str:
+    """A name must survive a URL path and a spreadsheet cell unchanged."""
+    if not name.strip():
+        raise ValueError("must not be blank")
+    if len(name) > MAX_NAME_LENGTH:
+        raise ValueError(f"must have at most {MAX_NAME_LENGTH} characters")
+    if check_text(name) != name.strip():
+        raise ValueError("must not begin or end with a space")
+    if name in (".", ".."):
+        raise ValueError("must not be '.' or '..', which a URL cannot carry")
+    return name
+
+
+def _no_boolean(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("must be a number, not true or false")
+    return value
+
+
+def _as_held(kilowatts: float) -> float:
+    return to_kw(to_watts(kilowatts))
+
+
+NOT_BOOLEAN = BeforeValidator(_no_boolean)
+"""Goes last in a number's annotation. Numbers in strings are taken; `true` is not 1."""
+
+Name = Annotated[str, Field(min_length=1, max_length=MAX_NAME_LENGTH), AfterValidator(check_name)]
+Kilowatts = Annotated[float, Field(ge=0, le=MAX_KW), AfterValidator(_as_held), NOT_BOOLEAN]
+PositiveKilowatts = Annotated[float, Field(ge=0.001, le=MAX_KW), AfterValidator(_as_held), NOT_BOOLEAN]
+Seed = Annotated[int, Field(ge=0, le=2**31 - 1), NOT_BOOLEAN]
+
+
+def invalid_fields(errors: Sequence[Mapping[str, Any]], within: tuple[str, ...] = ()) -> RefusedError:
+    """Pydantic's findings as one refusal. The input is not echoed: it may be huge, or not valid JSON."""
+    found = [
+        {
+            "field": ".".join(str(part)[:MAX_NAME_LENGTH] for part in (*within, *error["loc"])),
+            "message": "unknown field"
+            if error["type"] == "extra_forbidden"
+            else error["msg"].removeprefix("Value error, "),
+        }
+        for error in errors[:20]
+    ]
+    detail = "; ".join(": ".join(filter(None, finding.values())) for finding in found[:3])
+    return RefusedError(Code.INVALID_REQUEST, detail, errors=found)

@@ -1,0 +1,1 @@
+"""Online policies: which pair an arriving demand should take."""

@@ -1,0 +1,49 @@
+"""The policies' names and options. Importing this loads no solver."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from app.domain.fields import NOT_BOOLEAN, Document, Kilowatts, PositiveKilowatts, Seed
+
+PolicyName = Literal["adaptive", "worst_case", "small_demands", "stochastic", "first_fit", "balanced", "random"]
+DEFAULT_POLICY: PolicyName = "adaptive"
+
+
+class Options(Document):
+    """For `first_fit` and `balanced`, which have none."""
+
+
+class RandomOptions(Options):
+    seed: Seed = Field(0, description="The same seed and history give the same answers.")
+
+
+class PaperOptions(Options):
+    strict: bool = Field(False, description="Follow the paper to the letter, and refuse where it stops.")
+
+
+class SmallDemandsOptions(PaperOptions):
+    max_power_kw: PositiveKilowatts | None = Field(None, description="The largest demand expected, in kW.")
+
+
+class ExpectedSize(Document):
+    power_kw: Kilowatts = Field(description="A size of demand to expect, in kW.")
+    weight: Annotated[float, Field(gt=0, le=1e9), NOT_BOOLEAN] = Field(1, description="Its relative frequency.")
+
+
+class AdaptiveOptions(RandomOptions):
+    forecast: Annotated[list[ExpectedSize], Field(min_length=1, max_length=1000)] | None = Field(
+        None, description="Sizes to expect, which help until the hall has a history of its own."
+    )
+    effort: Literal["low", "medium", "high"] = Field("medium", description="Trades time per decision for power.")
+
+
+OPTIONS: dict[PolicyName, type[Options]] = {
+    "adaptive": AdaptiveOptions,
+    "worst_case": PaperOptions,
+    "small_demands": SmallDemandsOptions,
+    "stochastic": PaperOptions,
+    "first_fit": Options,
+    "balanced": Options,
+    "random": RandomOptions,
+}

@@ -1,0 +1,108 @@
+"""A datacenter as it is put and read back."""
+
+from decimal import Decimal
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BaseModel, Field, ValidationError, model_validator
+
+from app.domain.errors import Code, RefusedError
+from app.domain.fields import NOT_BOOLEAN, Document, Name, PositiveKilowatts, invalid_fields
+from app.domain.hall import MAX_DEVICES, Device, Hall
+from app.domain.units import to_watts
+from app.policies.options import DEFAULT_POLICY, OPTIONS, Options, PolicyName
+
+MAX_ALLOWED_PAIRS = 100_000
+
+
+def _no_slash(name: str) -> str:
+    if "/" in name:
+        raise ValueError("must not contain '/'")
+    return name
+
+
+DatacenterName = Annotated[Name, AfterValidator(_no_slash)]
+NamedPair = Annotated[list[Name], Field(min_length=2, max_length=2)]
+
+
+class FailoverLimit(Document):
+    failover_kw: PositiveKilowatts | None = Field(
+        None, description="The most a device may carry while another is down, in kW. Give this or failover_ratio."
+    )
+    failover_ratio: Annotated[float, Field(ge=1, le=1000), NOT_BOOLEAN] | None = Field(
+        None, description="The failover limit as a multiple of capacity_kw. The default is 1, the safe one."
+    )
+
+    @model_validator(mode="after")
+    def _at_most_one(self) -> Self:
+        if self.failover_kw is not None and self.failover_ratio is not None:
+            raise ValueError("give failover_kw or failover_ratio, not both")
+        return self
+
+    def failover_w(self, capacity_kw: float) -> int | None:
+        """The limit stated here for a device of that capacity, if any is."""
+        if self.failover_ratio is not None:
+            return to_watts(Decimal(str(capacity_kw)) * Decimal(str(self.failover_ratio)))
+        return None if self.failover_kw is None else to_watts(self.failover_kw)
+
+
+class DeviceSpec(FailoverLimit):
+    id: Name = Field(description="Unique in the datacenter.")
+    capacity_kw: PositiveKilowatts | None = Field(None, description="Its normal limit in kW, if not the hall's.")
+    parent: Name | None = Field(None, description="The device that feeds this one.")
+    closed: bool = Field(False, description="It and the devices beneath it take no new demands.")
+
+
+class DatacenterSpec(FailoverLimit):
+    """Give `device_count` for identical devices d1, d2 and so on, or name them in `devices`."""
+
+    id: DatacenterName | None = Field(None, description="The name in the URL. It may be left out of a PUT.")
+    device_count: Annotated[int, Field(ge=2, le=MAX_DEVICES), NOT_BOOLEAN] | None = Field(
+        None, description="How many identical devices there are."
+    )
+    devices: Annotated[list[DeviceSpec], Field(min_length=2, max_length=MAX_DEVICES)] | None = Field(
+        None, description="The devices by name. Each may override the hall's limits."
+    )
+    capacity_kw: PositiveKilowatts | None = Field(None, description="Each device's normal limit, in kW.")
+    allowed_pairs: Annotated[list[NamedPair], Field(max_length=MAX_ALLOWED_PAIRS)] | None = Field(
+        None, description="The pairs that are cabled. By default, any two lowest-level devices under different roots."
+    )
+    policy: PolicyName = Field(DEFAULT_POLICY, description="`first_fit`, `balanced` and `random` are baselines.")
+    policy_options: dict[str, Any] | None = Field(
+        None,
+        description="`adaptive`: `forecast` (a list of `power_kw` in kW and `weight`), `effort` (low, medium, high), "
+        "`seed`. `worst_case`, `stochastic`: `strict`. `small_demands`: `strict`, `max_power_kw` in kW. "
+        "`random`: `seed`.",
+    )
+    warnings: list[str] | None = Field(
+        None,
+        description="Set by the service, for instance where a guarantee does not cover the hall. Ignored in a PUT.",
+    )
+
+    @model_validator(mode="after")
+    def _one_list_of_devices(self) -> Self:
+        if (self.device_count is None) == (self.devices is None):
+            raise ValueError("give either device_count or devices")
+        return self
+
+    def hall(self) -> Hall:
+        specs = self.devices or [DeviceSpec(id=f"d{number + 1}") for number in range(self.device_count or 0)]
+        return Hall([self._device(spec) for spec in specs], self.allowed_pairs)
+
+    def options(self) -> Options:
+        try:
+            return OPTIONS[self.policy].model_validate(self.policy_options or {})
+        except ValidationError as error:
+            raise invalid_fields(error.errors(), within=("policy_options",)) from None
+
+    def _device(self, spec: DeviceSpec) -> Device:
+        capacity_kw = spec.capacity_kw or self.capacity_kw
+        if capacity_kw is None:
+            raise RefusedError(Code.INVALID_HALL, f"Device '{spec.id}' has no capacity_kw, and the hall gives none.")
+        capacity_w = to_watts(capacity_kw)
+        failover_w = spec.failover_w(capacity_kw) or self.failover_w(capacity_kw) or capacity_w
+        return Device(spec.id, capacity_w, failover_w, spec.parent, spec.closed)
+
+
+class DatacenterPage(BaseModel):
+    items: list[DatacenterSpec]
+    next_cursor: str | None = Field(description="Pass it as `cursor` for the next page; null on the last.")

@@ -1,0 +1,1 @@
+"""One function per use: lock, load, decide, check, write."""
