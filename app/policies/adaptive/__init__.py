@@ -1,0 +1,1 @@
+"""The default policy: it learns demand sizes and looks ahead."""
