@@ -1,0 +1,1 @@
+"""The configuration LP, solved by column generation."""

@@ -1,0 +1,38 @@
+"""The planner's entry point."""
+
+from collections.abc import Callable
+from typing import Literal
+
+from app.domain.hall import Hall
+from app.domain.loads import Loads
+from app.domain.safety import violations
+from app.planner.config_lp import assign
+from app.planner.deadline import Deadline
+from app.planner.plan import Plan, PlanProblem
+
+
+def solve(
+    problem: PlanProblem,
+    *,
+    method: Literal["best", "config_lp"] = "best",
+    time_limit_s: float,
+    seed: int = 0,
+    epsilon: float | None = None,
+    on_progress: Callable[[int, int], None] | None = None,
+) -> Plan:
+    if not problem.powers_w:
+        return Plan([], 0, 0)
+    pairs = assign(problem, epsilon, Deadline.after(time_limit_s / 2))
+    used = 1 + max(pair[1] for pair in pairs)
+    hall = Hall.identical(used, problem.capacity_w, problem.failover_w)
+    if broken := violations(Loads(hall, zip(pairs, problem.powers_w, strict=True))):
+        raise AssertionError(f"unsafe plan: {broken[0]}")
+    bound = max(2, -(-sum(problem.powers_w) // problem.capacity_w))
+    if on_progress:
+        on_progress(used, bound)
+    return Plan(pairs, used, bound)
+
+
+def warm_up() -> None:
+    """Compile every kernel."""
+    solve(PlanProblem(100, 130, range(20, 90)), time_limit_s=60)
