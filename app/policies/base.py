@@ -1,6 +1,7 @@
 """What every policy is."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import Generic, TypeVar
 
 from app.domain.hall import Pair
@@ -33,3 +34,9 @@ class Policy(ABC, Generic[_Options]):
 
     def release(self, power_w: int, pair: Pair) -> None:
         """Learn that a demand has just left the loads."""
+
+    def resize(self, pair: Pair, old_w: int, new_w: int) -> None:
+        """Learn that a demand's power has just changed in the loads. It is not a new arrival."""
+
+    def adopt(self, recent_powers_w: Sequence[int]) -> None:
+        """Start, with an empty memory, on a hall that already carries these demands (oldest first) and maybe more."""

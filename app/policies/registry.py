@@ -1,0 +1,40 @@
+"""Which class stands behind each policy name, and which halls it suits."""
+
+from typing import Any
+
+from app.domain.errors import Code, RefusedError
+from app.domain.hall import Hall
+from app.policies.adaptive import policy as adaptive
+from app.policies.base import Policy
+from app.policies.baselines import Balanced, FirstFit, RandomPair
+from app.policies.options import Options, PaperOptions, PolicyName
+
+_POLICIES: dict[PolicyName, type[Policy[Any]]] = {
+    "adaptive": adaptive.Adaptive,
+    "first_fit": FirstFit,
+    "balanced": Balanced,
+    "random": RandomPair,
+}
+
+
+def is_strict(options: Options) -> bool:
+    return isinstance(options, PaperOptions) and options.strict
+
+
+def policy_class(policy: PolicyName, options: Options) -> type[Policy[Any]]:
+    return _POLICIES[policy]
+
+
+def vet(policy: PolicyName, options: Options, hall: Hall) -> list[str]:
+    """Warnings where the policy's guarantee does not cover the hall. Strict mode refuses such a hall."""
+    if not isinstance(options, PaperOptions) or not hall.departures_from_paper:
+        return []
+    finding = f"identical, fully connected devices, and this hall has {' and '.join(hall.departures_from_paper)}"
+    if options.strict:
+        raise RefusedError(Code.INVALID_HALL, f"Strict {policy} needs {finding}. Leave out strict, or use adaptive.")
+    return [f"The guarantee of {policy} covers only {finding}. Placements are still safe."]
+
+
+def warm_up() -> None:
+    """Compile every policy's kernels, so that no placement waits for them."""
+    adaptive.warm_up()
