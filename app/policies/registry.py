@@ -4,13 +4,20 @@ from typing import Any
 
 from app.domain.errors import Code, RefusedError
 from app.domain.hall import Hall
+from app.domain.units import to_watts
 from app.policies.adaptive import policy as adaptive
 from app.policies.base import Policy
 from app.policies.baselines import Balanced, FirstFit, RandomPair
-from app.policies.options import Options, PaperOptions, PolicyName
+from app.policies.options import Options, PaperOptions, PolicyName, SmallDemandsOptions
+from app.policies.small_demands import SmallDemands, guaranteed_share
+from app.policies.stochastic.strict import StrictStochastic
+from app.policies.worst_case import WorstCase
 
 _POLICIES: dict[PolicyName, type[Policy[Any]]] = {
     "adaptive": adaptive.Adaptive,
+    "worst_case": WorstCase,
+    "small_demands": SmallDemands,
+    "stochastic": StrictStochastic,
     "first_fit": FirstFit,
     "balanced": Balanced,
     "random": RandomPair,
@@ -27,8 +34,10 @@ def policy_class(policy: PolicyName, options: Options) -> type[Policy[Any]]:
 
 def vet(policy: PolicyName, options: Options, hall: Hall) -> list[str]:
     """Warnings where the policy's guarantee does not cover the hall. Strict mode refuses such a hall."""
-    if not isinstance(options, PaperOptions) or not hall.departures_from_paper:
+    if not isinstance(options, PaperOptions):
         return []
+    if not hall.departures_from_paper:
+        return _vet_sizes(options, hall) if isinstance(options, SmallDemandsOptions) else []
     finding = f"identical, fully connected devices, and this hall has {' and '.join(hall.departures_from_paper)}"
     if options.strict:
         raise RefusedError(Code.INVALID_HALL, f"Strict {policy} needs {finding}. Leave out strict, or use adaptive.")
@@ -38,3 +47,11 @@ def vet(policy: PolicyName, options: Options, hall: Hall) -> list[str]:
 def warm_up() -> None:
     """Compile every policy's kernels, so that no placement waits for them."""
     adaptive.warm_up()
+
+
+def _vet_sizes(options: SmallDemandsOptions, hall: Hall) -> list[str]:
+    if options.max_power_kw is None:
+        return ["The guarantee of small_demands needs max_power_kw. Without it, the largest demand so far stands in."]
+    if not guaranteed_share(hall, to_watts(options.max_power_kw)):
+        return ["The guarantee of small_demands promises nothing here: max_power_kw is too large for these devices."]
+    return []

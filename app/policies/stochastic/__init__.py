@@ -1,0 +1,1 @@
+"""FailoverStochastic: learn a template from the demands so far, and match arrivals to its slots."""
