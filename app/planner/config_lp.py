@@ -49,7 +49,7 @@ def _template(limits: Limits, grouping: Grouping, deadline: Deadline) -> tuple[d
     devices = round_up(solve_lp(limits, sizes_w, counts, deadline, within=1))
     template = dict(zip(sizes_w.tolist(), match_configurations(devices, counts.tolist()), strict=True))
 
-    missing = counts - [len(pairs) for pairs in template.values()]
+    missing = counts - np.array([len(pairs) for pairs in template.values()], dtype=np.int64)
     unmatched_w = np.repeat(sizes_w, missing)[::-1].tolist()
     extra = on_lone_pairs(limits, unmatched_w, len(devices))
     for size_w, pair in zip(unmatched_w, extra, strict=True):

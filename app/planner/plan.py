@@ -13,9 +13,12 @@ class Limits:
     normal_hw: int
     failover_hw: int
 
-    def load_beside(self, worst_pair_hw: int) -> int:
-        """The most that a device may carry when its heaviest pair carries this."""
-        return min(self.normal_hw, self.failover_hw - worst_pair_hw)
+    def among(self, devices: int) -> "Limits":
+        """The same limits, said more tightly for a hall of at most this many devices.
+
+        A device has only so many partners, so the heaviest of them takes at least its even share of the load.
+        """
+        return Limits(min(self.normal_hw, self.failover_hw * (devices - 1) // devices), self.failover_hw)
 
     @property
     def lone_pair_w(self) -> int:

@@ -33,6 +33,10 @@ class Master:
             self._rows[row].SetCoefficient(column, amount)
         return int(column.index())
 
+    def require(self, needs: Iterable[float]) -> None:
+        for row, need in zip(self._rows, needs, strict=True):
+            row.SetLb(float(need))
+
     def solve(self, deadline: Deadline) -> bool:
         """False if there is no new solution, in which case the last one stands."""
         if deadline.passed:
