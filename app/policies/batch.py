@@ -1,22 +1,38 @@
-"""Places a batch, all or none, making use of the fact that every size is known."""
+"""Places a batch, all or none, making use of the fact that every size is known.
+
+The hall's policy goes first, one demand at a time, if the batch is short enough for that. Where it is not, or the
+policy runs out of room, the planner packs the whole batch. Budgets are nominal costs, never the clock.
+"""
 
 from collections.abc import Sequence
 
 from app.planner.live import packing
 from app.planner.live.bounds import cannot_fit
-from app.policies.scheduler import Decision, Scheduler
+from app.policies.options import AdaptiveOptions
+from app.policies.scheduler import FALLBACK, Decision, Scheduler
+
+_PACKING_WORK = 200_000_000
+_ONE_BY_ONE_BUDGET_MS = 1200
+_LOOK_AHEAD_MS = {"low": 3, "medium": 6, "high": 40}
+_TINY_HALL = 12
 
 
 def place_batch(scheduler: Scheduler, powers_w: Sequence[int]) -> list[Decision] | None:
     """Decisions in the order given, already placed. After None the scheduler may hold a part, and must be dropped."""
+    if scheduler.strict or len(powers_w) <= 1:
+        return _one_by_one(scheduler, powers_w)
     if cannot_fit(scheduler.loads, powers_w):
         return None
-    if scheduler.strict or (len(powers_w) <= 100 and _one_by_one(scheduler.copy(), powers_w)):
+    adaptive, decisions = scheduler.policy == "adaptive", None
+    if len(powers_w) * _nominal_ms(scheduler) <= _ONE_BY_ONE_BUDGET_MS:
+        decisions = _one_by_one(scheduler.copy(), powers_w)
+    if decisions and not adaptive:
+        # These policies remember which pairs they proposed themselves, so they have to propose them again.
         return _one_by_one(scheduler, powers_w)
-    pairs = packing.pack(scheduler.loads, powers_w, 300_000_000)
-    if pairs is None:
-        return None
-    decisions = [Decision(pair, "adaptive" if scheduler.policy == "adaptive" else "fallback") for pair in pairs]
+    if decisions is None:
+        if (pairs := packing.pack(scheduler.loads, powers_w, _PACKING_WORK)) is None:
+            return None
+        decisions = [Decision(pair, scheduler.policy if adaptive else FALLBACK) for pair in pairs]
     for power_w, decision in zip(powers_w, decisions, strict=True):
         scheduler.place(power_w, decision)
     return decisions
@@ -24,6 +40,14 @@ def place_batch(scheduler: Scheduler, powers_w: Sequence[int]) -> list[Decision]
 
 def warm_up() -> None:
     packing.warm_up()
+
+
+def _nominal_ms(scheduler: Scheduler) -> float:
+    """About what one demand costs when the policy places it."""
+    hall = scheduler.loads.hall
+    if isinstance(scheduler.options, AdaptiveOptions):
+        return _LOOK_AHEAD_MS[scheduler.options.effort] * (5 if len(hall) <= _TINY_HALL else 1)
+    return 1 + len(hall) / (1000 if hall.levels else 5000) + len(hall.allowed_pairs or ()) / 5000
 
 
 def _one_by_one(scheduler: Scheduler, powers_w: Sequence[int]) -> list[Decision] | None:

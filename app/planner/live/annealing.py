@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from app.planner.compiled import compiled
-from app.planner.live.ledger import NOWHERE, Ledger, is_home, may_pair, relocate, room_w, weigh
+from app.planner.live.ledger import NOWHERE, Ledger, is_home, may_pair, relocate, room_w, send_home, weigh
 
 
 class Schedule(NamedTuple):
@@ -24,11 +24,11 @@ class Schedule(NamedTuple):
 
 
 @compiled
-def anneal(ledger: Ledger, schedule: Schedule) -> bool:
-    """True once every arrival has a pair and nothing is overloaded. The ledger must have open leaves."""
+def anneal(ledger: Ledger, arrivals: int, schedule: Schedule) -> bool:
+    """True once the first `arrivals` have a pair and nothing is overloaded. The ledger must have open leaves."""
     np.random.seed(schedule.seed)
     racks, totals = ledger.racks, ledger.totals[0]
-    for index in range(totals.arrivals):
+    for index in range(arrivals):
         if racks[index].one == NOWHERE:
             one = _roomy_leaf(ledger, np.int64(NOWHERE))
             relocate(ledger, index, one, _roomy_leaf(ledger, one))
@@ -45,7 +45,7 @@ def anneal(ledger: Ledger, schedule: Schedule) -> bool:
         index = ledger.displaced[slot]
         if index >= totals.arrivals:
             one, other = racks[index].one, racks[index].other
-            relocate(ledger, index, racks[index].home_one, racks[index].home_other)
+            send_home(ledger, index)
             if totals.excess:
                 relocate(ledger, index, one, other)
     return True
@@ -84,7 +84,7 @@ def _propose(ledger: Ledger, schedule: Schedule, steps: Any) -> int:
             steps[0, 1], far = far, kept
         steps[1, 0], steps[1, 1], steps[1, 2] = ledger.cords[cord].rack, left, far
         return 2
-    if at_home and schedule.max_moves and totals.displaced - totals.arrivals == schedule.max_moves:
+    if at_home and schedule.max_moves and totals.moves == schedule.max_moves:
         # No move is left, so another resident has to go back.
         returning = ledger.displaced[_below(totals.displaced)]
         steps[1, 0], steps[1, 1], steps[1, 2] = returning, racks[returning].home_one, racks[returning].home_other
@@ -99,7 +99,7 @@ def _try(ledger: Ledger, schedule: Schedule, steps: Any, count: int, temperature
     for step in range(count):
         rack = racks[steps[step, 0]]
         more_moves += int(is_home(rack, rack.one, rack.other)) - int(is_home(rack, steps[step, 1], steps[step, 2]))
-    if totals.displaced - totals.arrivals + more_moves > schedule.max_moves:
+    if totals.moves + more_moves > schedule.max_moves:
         return
     bearable = totals.excess - temperature * (np.log(1.0 - np.random.random()) + schedule.move_cost * more_moves)
     accepted = False

@@ -11,17 +11,23 @@ from numpy.typing import NDArray
 
 from app.domain.hall import Ints
 from app.planner.compiled import compiled
-from app.planner.live.ledger import NOWHERE, Ledger, Table, is_home, relocate, restore, table, total
+from app.planner.live.ledger import NOWHERE, Ledger, Table, is_home, relocate, send_home, table, total
 
 FOUND, EXHAUSTED, PAUSED = range(3)
 _CHILD, _NO_CHILD_YET, _NO_MORE = range(3)
+
+
+class Residents(NamedTuple):
+    """The residents fed by each device, largest first. Those of device d begin at `first[d]`."""
+
+    racks: Ints
+    first: Ints
 
 
 class Tree(NamedTuple):
     """A search in progress."""
 
     residents: Ints
-    """The residents fed by each device, largest first. Those of device d begin at `first_resident[d]`."""
     first_resident: Ints
     settled_at: Ints
     """For each rack, the depth at which it was lifted or told to stay; 0 while it is still free to be lifted."""
@@ -34,8 +40,7 @@ class Tree(NamedTuple):
     state: Table
 
 
-def residents_by_device(ledger: Ledger) -> tuple[Ints, Ints]:
-    """The first two fields of a tree."""
+def residents_by_device(ledger: Ledger) -> Residents:
     racks = ledger.racks
     order = np.lexsort((racks["home_other"], racks["home_one"], -racks["power"]))
     ranks, feeds = np.tile(np.arange(len(racks)), 2), np.concatenate([racks["home_one"][order], racks["home_other"][order]])
@@ -45,16 +50,20 @@ def residents_by_device(ledger: Ledger) -> tuple[Ints, Ints]:
         keys.append(feeds * len(racks) + ranks)
         feeds = ledger.devices["parent"][feeds]
     devices, ranks = np.divmod(np.sort(np.concatenate(keys)), max(1, len(racks)))
-    return order[ranks], np.searchsorted(devices, np.arange(len(ledger.devices) + 1))
+    return Residents(order[ranks], np.searchsorted(devices, np.arange(len(ledger.devices) + 1)))
 
 
-def plant(ledger: Ledger, residents: tuple[Ints, Ints], arrivals: int, max_moves: int) -> Tree:
-    """Start a search that places only the first `arrivals`. `max_moves` must be below 127."""
-    restore(ledger, np.empty((0, 3), dtype=np.int64))
-    shape = (arrivals + 2 * max_moves + 2, len(ledger.devices))
+def plant(ledger: Ledger, residents: Residents, arrivals: int, max_moves: int) -> Tree:
+    """Start a search for at most `max_moves` (below 127) more, so that the first `arrivals` fit.
+
+    Racks that are displaced already stay where they are.
+    """
+    unplaced = np.count_nonzero(ledger.racks["one"][:arrivals] == NOWHERE)
+    shape = (unplaced + 2 * max_moves + 2, len(ledger.devices))
     state = table(1, "arrivals moves_left depth at_new_node")
     state["arrivals"], state["moves_left"], state["at_new_node"] = arrivals, max_moves, True
     settled_at, frames = np.zeros(len(ledger.racks), dtype=np.int64), table(shape[0], "device rack first second")
+    settled_at[ledger.displaced[: total(ledger, "displaced")]] = -1
     return Tree(*residents, settled_at, frames, np.zeros(shape, np.int8), np.full(shape, NOWHERE, np.int32), state)
 
 
@@ -134,7 +143,7 @@ def _next_lift(ledger: Ledger, tree: Tree, frame: Any) -> int:
     """Lift the device's next resident. Those tried before stay, so no set of residents is tried twice."""
     state, tried = tree.state[0], ledger.racks[frame.rack]
     if frame.rack != NOWHERE:
-        relocate(ledger, frame.rack, tried.home_one, tried.home_other)
+        send_home(ledger, frame.rack)
         state.moves_left += 1
     if _lifts_needed(ledger, tree, frame.device, np.int64(0)) <= state.moves_left:
         while frame.first < tree.first_resident[frame.device + 1]:

@@ -7,6 +7,7 @@ not add to it. Such a state is exactly one that steps passing `objection` can re
 Numba's disk cache does not see across files: after a change here, delete this folder's `__pycache__`.
 """
 
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,13 +17,20 @@ from app.domain.hall import Ints
 from app.planner.compiled import compiled
 
 NOWHERE = -1
+AS_FOUND = np.empty((0, 3), dtype=np.int64)
+"""The layout in which nothing is displaced."""
 
 Table = NDArray[Any]
 
 
 def table(rows: int, columns: str) -> Table:
     """Rows of zeros, whose integer columns compiled code reads as attributes."""
-    return np.zeros(rows, dtype=[(name, np.int64) for name in columns.split()])
+    return np.zeros(rows, dtype=_row_type(columns))
+
+
+@cache
+def _row_type(columns: str) -> np.dtype[Any]:
+    return np.dtype([(name, np.int64) for name in columns.split()])
 
 
 class Ledger(NamedTuple):
@@ -157,6 +165,8 @@ def relocate(ledger: Ledger, index: int, one: int, other: int) -> None:
         weigh(ledger, index, rack.one, rack.other, sign)
         thread_cords(ledger, index, sign)
         rack.one, rack.other = one, other
+    if index >= totals.arrivals:
+        totals.moves += int(was_home) - int(is_home(rack, one, other))
     if was_home and not is_home(rack, one, other):
         rack.slot = totals.displaced
         ledger.displaced[rack.slot] = index
@@ -189,16 +199,19 @@ def thread_cords(ledger: Ledger, index: int, sign: int) -> None:
 
 @compiled
 def restore(ledger: Ledger, layout: Ints) -> None:
-    """Send every rack home, then follow the layout, whose rows are a rack and its two devices."""
-    while ledger.totals[0].displaced:
-        index = ledger.displaced[0]
-        relocate(ledger, index, ledger.racks[index].home_one, ledger.racks[index].home_other)
+    """Go to a layout. Its rows, in the order of the racks, are each displaced rack and its two devices."""
+    for slot in range(ledger.totals[0].displaced - 1, -1, -1):
+        send_home(ledger, ledger.displaced[slot])
     for row in range(len(layout)):
         relocate(ledger, layout[row, 0], layout[row, 1], layout[row, 2])
 
 
+@compiled
+def send_home(ledger: Ledger, index: int) -> None:
+    relocate(ledger, index, ledger.racks[index].home_one, ledger.racks[index].home_other)
+
+
 def layout_of(ledger: Ledger) -> Ints:
-    """Where the displaced racks are, in the order of the racks."""
     indices = np.sort(ledger.displaced[: total(ledger, "displaced")])
     racks = ledger.racks[indices]
     return np.column_stack([indices, racks["one"], racks["other"]])

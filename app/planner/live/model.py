@@ -4,7 +4,6 @@ Racks of one power are interchangeable, so the model counts how many of each pow
 """
 
 import math
-import time
 from collections import Counter, defaultdict
 from itertools import combinations
 
@@ -14,6 +13,7 @@ from ortools.sat.python import cp_model
 from app.domain.hall import Ints, Pair
 from app.domain.room import pair_room_w
 from app.domain.safety import violations
+from app.planner.deadline import Deadline
 from app.planner.live.question import Question
 
 _Counts = dict[tuple[Pair, int], cp_model.IntVar]
@@ -42,7 +42,7 @@ class MoveModel:
         self._moves = sum(self._leaving.values())
         self._model.minimize(self._moves)
 
-    def solve(self, at_least: int, at_most: int, deadline: float, seed: int) -> tuple[Ints | None, int]:
+    def solve(self, at_least: int, at_most: int, deadline: Deadline, seed: int) -> tuple[Ints | None, int]:
         """A layout with a number of moves in this range, if one is found, and the number proved to be needed.
 
         `at_least` must be proved already, and the range may only narrow from call to call.
@@ -52,7 +52,7 @@ class MoveModel:
         solver.parameters.num_workers = 1
         solver.parameters.random_seed = seed
         solver.parameters.catch_sigint_signal = False
-        solver.parameters.max_time_in_seconds = max(0.0, deadline - time.monotonic())
+        solver.parameters.max_time_in_seconds = deadline.left_s
         status = solver.solve(self._model)
         if status == cp_model.INFEASIBLE:
             return None, at_most + 1

@@ -27,7 +27,7 @@ def pack(loads: Loads, powers_w: Sequence[int], work: int) -> list[Pair] | None:
         return pairs
     sizes_w = [powers_w[index] for index in largest_first]
     empty = build_ledger(loads, leaf_room_w(loads) >= sizes_w[-1], sizes_w)
-    packed = _search(empty, min(work, _WORK_PER_DEMAND_SQUARED * len(sizes_w) ** 2)) if total(empty, "leaves") else None
+    packed = search(empty, work)
     if packed is None:
         return None
     for rack, one, other in layout_of(packed).tolist():
@@ -40,18 +40,22 @@ def warm_up() -> None:
     pack(Loads(Hall.identical(2, 2, 2)), [2, 2], work=1000)
 
 
-def _search(empty: Ledger, work: int) -> Ledger | None:
-    starts = []
+def search(empty: Ledger, work: int) -> Ledger | None:
+    """A copy of the ledger in which every arrival has a pair, no resident has moved and nothing is overloaded."""
+    arrivals = total(empty, "arrivals")
+    if total(empty, "excess") or (arrivals and not total(empty, "leaves")):
+        return None
+    work, starts = min(work, _WORK_PER_DEMAND_SQUARED * arrivals**2), []
     for room_weight in (TIGHT, LEVEL):
         starts.append(copy_of(empty))
         place_greedily(starts[-1], room_weight, work // _GREEDY_SHARE)
         if not _left_over_w(starts[-1]):
             return starts[-1]
     work -= sum(total(start, "work") for start in starts)
-    ledger, typical_w = min(starts, key=_left_over_w), float(np.mean(empty.racks["power"]))
+    ledger, typical_w = min(starts, key=_left_over_w), float(np.mean(empty.racks["power"][:arrivals]))
     # A short cool run mends a near miss and keeps the greedy shape; longer, hotter ones rearrange everything.
     for seed, (share, heat) in enumerate(RUNS):
-        if anneal(ledger, Schedule(seed, max(1, int(share * work)), heat * typical_w, COLD * typical_w, SWAP)):
+        if anneal(ledger, arrivals, Schedule(seed, max(1, int(share * work)), heat * typical_w, COLD * typical_w, SWAP)):
             return ledger
     return None
 

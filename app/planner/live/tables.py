@@ -14,7 +14,7 @@ from app.planner.live.ledger import NOWHERE, Ledger, Table, shift, table, thread
 from app.planner.live.question import Question, Resident
 
 _DEVICE = "capacity failover parent root open partners_from partners_to load worst first_share gained excess slot cord"
-_TOTALS = "leaves cabled levels arrivals unused_share overloaded displaced excess work"
+_TOTALS = "leaves cabled levels arrivals unused_share overloaded displaced moves excess work"
 _ON_TRIAL = 2
 """Racks that a search may weigh on a new pair before it takes them off the old."""
 
