@@ -44,3 +44,7 @@ class RefusedError(Exception):
 
     def __str__(self) -> str:
         return self.detail
+
+
+class SetupError(Exception):
+    """The service cannot start as it is set up. The message is for the operator, and holds no secret."""

@@ -4,20 +4,30 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from app.domain.errors import Code, RefusedError
 from app.domain.units import MAX_KW, to_kw, to_watts
 
 MAX_NAME_LENGTH = 128
 
+_MOST_FIELDS = 100
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufeff]")
+
+
+def check_field_count(value: Any) -> Any:
+    """Spares listing a million unknown fields one by one."""
+    if isinstance(value, dict) and len(value) > _MOST_FIELDS:
+        raise ValueError(f"has {len(value):,} fields, which is too many")
+    return value
 
 
 class Document(BaseModel):
     """Input in which an unknown field is an error, so that a typo cannot pass for a default."""
 
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+    _few_fields = model_validator(mode="before")(check_field_count)
 
 
 def check_text(text: str) -> str:

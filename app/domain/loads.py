@@ -42,6 +42,10 @@ class Loads:
                 elif inherited > self.worst_inherited_hw[device]:
                     self.worst_inherited_hw[device] = inherited
 
+    def failover_load_hw(self, device: int) -> int:
+        """The device's load under the worst single failure."""
+        return int(self.load_hw[device] + self.worst_inherited_hw[device])
+
     def worst_failure(self, device: int) -> int | None:
         """The root whose failure loads this device most; the first of equals; None if it carries nothing."""
         inherited = self.inherited_hw[device]

@@ -4,7 +4,7 @@ normal:   load(d) <= capacity(d)
 failover: load(d) + what d inherits from any one failure <= failover(d)
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -30,15 +30,21 @@ class Overload:
     """The root whose failure breaks the failover limit; None for the normal limit."""
     excess_hw: int
 
+    def is_within(self, other: "Overload") -> bool:
+        return (self.device, self.limit) == (other.device, other.limit) and self.excess_hw <= other.excess_hw
+
 
 Objection = Miswired | Closed | Overload
 
 
-def objection(loads: Loads, pair: Pair, power_w: int, *, resident: bool = False) -> Objection | None:
+def objection(
+    loads: Loads, pair: Pair, power_w: int, *, resident: bool = False, standing: Sequence[Overload] = ()
+) -> Objection | None:
     """Why this power may not be added to this pair, or None if it may.
 
     `resident` is for a demand that is already there, which a closed device does not turn away.
-    Power that adds nothing is allowed even where a limit is already broken.
+    Power that adds nothing is allowed even where a limit is already broken. For a demand that is being moved,
+    `standing` holds the limits that were broken before it was lifted: they may stay broken, but by no more.
     """
     hall = loads.hall
     if fault := hall.wiring_fault(pair):
@@ -54,6 +60,7 @@ def objection(loads: Loads, pair: Pair, power_w: int, *, resident: bool = False)
         for own, other in (pair, pair[::-1])
         for device in hall.chains[own]
         for overload in _overloads(loads, device, power_w, hall.root_of[other])
+        if not any(overload.is_within(before) for before in standing)
     )
     return max(overloads, key=lambda overload: overload.excess_hw, default=None)
 
@@ -65,9 +72,10 @@ def add_checked(loads: Loads, pair: Pair, power_w: int, *, resident: bool = Fals
     loads.add(pair, power_w)
 
 
-def violations(loads: Loads) -> list[Overload]:
+def violations(loads: Loads, devices: Iterable[int] | None = None) -> list[Overload]:
     """Every limit that is broken as the hall stands, which only racks recorded as installed can cause."""
-    return [overload for device in range(len(loads.hall)) for overload in _overloads(loads, device, 0, device)]
+    devices = range(len(loads.hall)) if devices is None else devices
+    return [overload for device in devices for overload in _overloads(loads, device, 0, device)]
 
 
 def _overloads(loads: Loads, device: int, added_w: int, partner_root: int) -> Iterator[Overload]:

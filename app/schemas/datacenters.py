@@ -3,13 +3,14 @@
 from decimal import Decimal
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BaseModel, Field, ValidationError, model_validator
+from pydantic import AfterValidator, Field, ValidationError, model_validator
 
 from app.domain.errors import Code, RefusedError
 from app.domain.fields import NOT_BOOLEAN, Document, Name, PositiveKilowatts, invalid_fields
 from app.domain.hall import MAX_DEVICES, Device, Hall
 from app.domain.units import to_watts
 from app.policies.options import DEFAULT_POLICY, OPTIONS, Options, PolicyName
+from app.schemas.paging import Page
 
 MAX_ALLOWED_PAIRS = 100_000
 
@@ -59,11 +60,11 @@ class DatacenterSpec(FailoverLimit):
     device_count: Annotated[int, Field(ge=2, le=MAX_DEVICES), NOT_BOOLEAN] | None = Field(
         None, description="How many identical devices there are."
     )
-    devices: Annotated[list[DeviceSpec], Field(min_length=2, max_length=MAX_DEVICES)] | None = Field(
+    devices: Annotated[list[DeviceSpec], Field(min_length=2, max_length=MAX_DEVICES, fail_fast=True)] | None = Field(
         None, description="The devices by name. Each may override the hall's limits."
     )
     capacity_kw: PositiveKilowatts | None = Field(None, description="Each device's normal limit, in kW.")
-    allowed_pairs: Annotated[list[NamedPair], Field(max_length=MAX_ALLOWED_PAIRS)] | None = Field(
+    allowed_pairs: Annotated[list[NamedPair], Field(max_length=MAX_ALLOWED_PAIRS, fail_fast=True)] | None = Field(
         None, description="The pairs that are cabled. By default, any two lowest-level devices under different roots."
     )
     policy: PolicyName = Field(DEFAULT_POLICY, description="`first_fit`, `balanced` and `random` are baselines.")
@@ -103,6 +104,5 @@ class DatacenterSpec(FailoverLimit):
         return Device(spec.id, capacity_w, failover_w, spec.parent, spec.closed)
 
 
-class DatacenterPage(BaseModel):
-    items: list[DatacenterSpec]
-    next_cursor: str | None = Field(description="Pass it as `cursor` for the next page; null on the last.")
+class DatacenterPage(Page[DatacenterSpec]):
+    """Datacenters in order of name."""

@@ -1,0 +1,169 @@
+"""Planning: the fewest devices for a list of demands, the same as a job, and making room in a live hall."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from typing import Annotated, Literal, Self
+
+from pydantic import BaseModel, Field, model_validator
+
+from app.domain.fields import MAX_NAME_LENGTH, NOT_BOOLEAN, Document, Kilowatts, Name, PositiveKilowatts, Seed
+from app.schemas.datacenters import FailoverLimit, NamedPair
+from app.schemas.demands import Demand, DemandSpec, check_distinct
+
+MAX_PLAN_DEMANDS = 100_000
+MAX_ARRIVALS = 1000
+MAX_MOVES = 1000
+
+JobStatus = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+Method = Literal["best", "config_lp"]
+TimeLimit = Annotated[float, Field(gt=0, le=60, description="The most time to spend, in seconds."), NOT_BOOLEAN]
+Count = Annotated[
+    int,
+    Field(ge=1, le=MAX_PLAN_DEMANDS, description="How many such demands. Several are named `id-1`, `id-2` and so on."),
+    NOT_BOOLEAN,
+]
+
+
+def _check_list(demands: Sequence["PlannedDemand | ArrivingDemand"], most: int) -> None:
+    if (total := sum(demand.count for demand in demands)) > most:
+        raise ValueError(f"demands: {total:,} are too many; a plan takes {most:,}, counts included")
+    names = [name for group in names_of(demands) for name in group]
+    check_distinct(names)
+    if len(longest := max(names, key=len, default="")) > MAX_NAME_LENGTH:
+        raise ValueError(f"demands: with its number, the id '{longest}' has over {MAX_NAME_LENGTH} characters")
+
+
+def names_of(demands: Sequence["PlannedDemand | ArrivingDemand"], unnamed: str = "#") -> Iterator[list[str]]:
+    """For each entry, one name for each of its `count` demands."""
+    for position, demand in enumerate(demands, start=1):
+        name = demand.id or f"{unnamed}{position}"
+        yield [name] if demand.count == 1 else [f"{name}-{number}" for number in range(1, demand.count + 1)]
+
+
+class PlannedDemand(Document):
+    id: Name | None = Field(None, description="By default `#` and its position in the list, from 1.")
+    power_kw: Kilowatts = Field(description="The demand's whole power, in kW.")
+    count: Count = 1
+
+
+class PlanRequest(FailoverLimit):
+    capacity_kw: PositiveKilowatts = Field(description="Each device's normal limit, in kW.")
+    demands: list[PlannedDemand] = Field(max_length=MAX_PLAN_DEMANDS, fail_fast=True)
+    method: Method = Field("best", description="`config_lp` is the paper's algorithm to the letter.")
+    time_limit_s: TimeLimit = 10
+    seed: Seed = Field(0, description="Steers the search of `best`.")
+    epsilon: Annotated[float, Field(ge=0.05, le=0.5), NOT_BOOLEAN] | None = Field(
+        None, description="The precision of `config_lp`, as a share of a device. By default min(1/2, n^(-1/6))."
+    )
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        _check_list(self.demands, MAX_PLAN_DEMANDS)
+        if self.failover_kw is not None and self.failover_kw < self.capacity_kw:
+            raise ValueError("failover_kw must not be below capacity_kw")
+        if self.epsilon is not None and self.method != "config_lp":
+            raise ValueError("epsilon goes with the method config_lp")
+        return self
+
+
+class PlanJobRequest(PlanRequest):
+    time_limit_s: Annotated[float, Field(gt=0, le=3600), NOT_BOOLEAN] = Field(
+        60, description="The most time to spend, in seconds, from when a worker takes the job."
+    )
+
+
+class Assignment(BaseModel):
+    id: str
+    power_kw: float = Field(description="The demand's whole power, in kW.")
+    devices: list[str]
+
+
+class PlannedDevice(BaseModel):
+    id: str
+    load_kw: float = Field(description="The load with every device up, in kW.")
+    failover_load_kw: float = Field(description="The load under the worst single failure, in kW.")
+
+
+class Plan(BaseModel):
+    devices_used: int
+    lower_bound: int = Field(description="Proved: no plan uses fewer devices.")
+    optimal: bool = Field(description="Whether devices_used meets lower_bound.")
+    method: Method
+    assignments: list[Assignment]
+    devices: list[PlannedDevice]
+
+
+class PlanJobSummary(BaseModel):
+    id: str
+    status: JobStatus
+    created_at: datetime
+    finished_at: datetime | None
+    attempts: int = Field(description="How many times a worker has taken it.")
+    devices_used: int | None = Field(description="The size of the best plan so far.")
+    lower_bound: int | None = Field(description="The best bound so far.")
+    error: str | None = Field(description="Set if it has failed.")
+
+
+class PlanJob(PlanJobSummary):
+    result: Plan | None = Field(description="Set once it has succeeded.")
+
+
+class ArrivingDemand(DemandSpec):
+    id: Name | None = Field(None, description="Not yet in the datacenter. One is made up if it is left out.")
+    count: Count = 1
+
+
+class RoomRequest(Document):
+    demands: list[ArrivingDemand] = Field(max_length=MAX_ARRIVALS, fail_fast=True)
+    max_moves: Annotated[int, Field(ge=0, le=MAX_MOVES), NOT_BOOLEAN] = Field(
+        10, description="The most racks that may be re-cabled."
+    )
+    time_limit_s: TimeLimit = 10
+    seed: Seed = Field(0, description="Steers the search.")
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        _check_list(self.demands, MAX_ARRIVALS)
+        return self
+
+
+class Move(Document, validate_by_name=True, serialize_by_alias=True):
+    id: Name
+    from_: NamedPair = Field(alias="from")
+    to: NamedPair
+
+
+class RoomAssignment(DemandSpec):
+    id: Name
+    devices: NamedPair = Field(description="The two devices to plug into.")
+
+
+class RoomPlan(Document):
+    """Switch off `switch_off`, make the `moves` in order, then plug in the `assignments`."""
+
+    version: Annotated[int, NOT_BOOLEAN] = Field(description="The version of the datacenter that this was made for.")
+    feasible: bool = Field(description="Whether a way was found.")
+    outcome: Literal["found", "impossible", "not_found"] = Field(
+        "found", description="`impossible` within max_moves is proved; `not_found` means that time ran out."
+    )
+    fewest: bool = Field(False, description="Whether it is proved that fewer moves cannot do.")
+    moves: list[Move] = Field(max_length=MAX_MOVES, fail_fast=True)
+    switch_off: list[Name] = Field(
+        [],
+        max_length=MAX_MOVES,
+        description="Racks that must be off from the start until their own move. Empty if the order alone is safe.",
+    )
+    assignments: list[RoomAssignment] = Field(max_length=MAX_ARRIVALS, fail_fast=True)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        check_distinct(assignment.id for assignment in self.assignments)
+        if unmoved := set(self.switch_off) - {move.id for move in self.moves}:
+            raise ValueError(f"switch_off: '{min(unmoved)}' is not among the moves")
+        return self
+
+
+class AppliedPlan(BaseModel):
+    version: int = Field(description="The datacenter's version now.")
+    moved: list[Demand]
+    placed: list[Demand]

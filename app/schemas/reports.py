@@ -1,0 +1,104 @@
+"""What the service says about a hall: its state, a failure and its history."""
+
+from datetime import datetime
+from typing import Any, Literal
+
+from pydantic import BaseModel, Field
+
+from app.schemas.paging import Page
+
+EventKind = Literal[
+    "datacenter_created",
+    "datacenter_updated",
+    "datacenter_deleted",
+    "demand_placed",
+    "demand_updated",
+    "demand_moved",
+    "demand_released",
+]
+
+
+class Violation(BaseModel):
+    device: str = Field(description="The device that is, or would be, over a limit.")
+    limit: Literal["normal", "failover"]
+    failed_device: str | None = Field(description="Whose failure breaks the failover limit; null for the normal one.")
+    excess_kw: float = Field(description="By how much, in kW.")
+
+
+class DeviceState(BaseModel):
+    id: str
+    parent: str | None
+    closed: bool
+    capacity_kw: float = Field(description="The normal limit, in kW.")
+    failover_kw: float = Field(description="The limit while another device is down, in kW.")
+    load_kw: float = Field(description="The load with every device up, in kW.")
+    failover_load_kw: float = Field(description="The load under the worst single failure, in kW.")
+    worst_failure: str | None = Field(description="The device whose failure that is; null if there is no load.")
+    headroom_kw: float = Field(description="capacity_kw less load_kw, in kW.")
+    failover_headroom_kw: float = Field(description="failover_kw less failover_load_kw, in kW.")
+
+
+class PairState(BaseModel):
+    devices: list[str]
+    power_kw: float = Field(description="The whole power of the demands on this pair, in kW.")
+
+
+class Totals(BaseModel):
+    version: int = Field(description="Rises with every change to the datacenter.")
+    demand_count: int
+    usable_kw: float = Field(description="A ceiling on what the empty hall could hold, in kW.")
+    placed_kw: float = Field(description="The whole power of all demands, in kW.")
+    free_kw: float = Field(description="A ceiling on what could still be added without moving anything, in kW.")
+    stranded_kw: float = Field(description="Usable power that is neither placed nor free, in kW.")
+    largest_placeable_kw: float = Field(description="The largest demand that some open pair has room for, in kW.")
+
+
+class State(Totals):
+    devices: list[DeviceState]
+    pairs: list[PairState] = Field(description="The pairs that carry power.")
+    violations: list[Violation] = Field(description="Limits broken by racks that were recorded as installed.")
+
+
+class DeviceInFailure(BaseModel):
+    id: str
+    down: bool = Field(description="True beneath the failed device.")
+    load_kw: float = Field(description="The load during the failure, in kW.")
+    failover_kw: float = Field(description="The limit during the failure, in kW.")
+    margin_kw: float = Field(description="failover_kw less load_kw, in kW.")
+
+
+class SingleFedDemand(BaseModel):
+    id: str
+    power_kw: float = Field(description="The demand's whole power, in kW.")
+    fed_by: str = Field(description="The device that carries all of it.")
+
+
+class FailureReport(BaseModel):
+    failed: str
+    version: int
+    safe: bool = Field(description="Whether every other device stays within its failover limit.")
+    devices: list[DeviceInFailure] = Field(description="Every device but the failed one.")
+    single_fed_demands: list[SingleFedDemand] = Field(description="The demands that are left on one feed.")
+
+
+class Event(BaseModel):
+    version: int = Field(description="The datacenter's version after this change.")
+    at: datetime
+    kind: EventKind
+    actor: str | None = Field(description="The label or fingerprint of the API key; null with no keys.")
+    demand: str | None
+    details: dict[str, Any] = Field(description="The demand, or the datacenter's changed fields. Power is in kW.")
+
+
+class EventPage(Page[Event]):
+    """Changes, oldest first."""
+
+
+class Problem(BaseModel, extra="allow"):
+    """RFC 9457 problem details. Some codes add fields of their own."""
+
+    type: str
+    title: str
+    status: int
+    code: str = Field(description="Stable: branch on this.")
+    detail: str = Field(description="For people; its wording may change.")
