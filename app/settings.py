@@ -1,0 +1,37 @@
+"""The service's TWINFEED_* environment variables."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, SecretStr, ValidationError
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+
+from app.domain.errors import SetupError
+
+
+def _split(value: Any) -> Any:
+    return [part.strip() for part in value.split(",") if part.strip()] if isinstance(value, str) else value
+
+
+_COMMAS = BeforeValidator(_split)
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="TWINFEED_", env_ignore_empty=True)
+
+    database_url: SecretStr = SecretStr("sqlite:///twinfeed.db")
+    api_keys: Annotated[list[SecretStr], NoDecode, _COMMAS] = []
+    read_only_api_keys: Annotated[list[SecretStr], NoDecode, _COMMAS] = []
+    allow_unauthenticated: bool = False
+    allowed_origins: Annotated[list[str], NoDecode, _COMMAS] = []
+    max_solves: int = Field(2, ge=1, le=32)
+    job_slots: int = Field(1, ge=0, le=32)
+    job_retention_days: float = Field(7, gt=0, le=3650)
+    log_level: Annotated[Literal["debug", "info", "warning", "error"], BeforeValidator(str.lower)] = "info"
+
+    @classmethod
+    def load(cls) -> Self:
+        try:
+            return cls()
+        except ValidationError as error:
+            faults = (f"TWINFEED_{str(fault['loc'][0]).upper()}: {fault['msg']}" for fault in error.errors())
+            raise SetupError("; ".join(faults)) from None

@@ -1,0 +1,67 @@
+"""Datacenters: what was put, and the small row that says how far each has come."""
+
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+from sqlalchemy import bindparam, select
+
+from app.schemas.datacenters import DatacenterSpec
+from app.store.database import Transaction
+from app.store.tables import datacenter_specs, datacenters
+from app.store.upsert import insert_into, upsert
+
+
+class Head(NamedTuple):
+    name: str
+    version: int
+    spec_version: int
+    """The version at which the datacenter was last put; 0 while it is being created."""
+    changed_at: datetime
+    demand_count: int
+
+
+_HEAD = select(datacenters).where(datacenters.c.name == bindparam("name"))
+_LOCKED_HEAD = _HEAD.with_for_update()
+_SET_HEAD = datacenters.update().where(datacenters.c.name == bindparam("which"))
+
+
+def head(transaction: Transaction, name: str, *, lock: bool = False) -> Head | None:
+    row = transaction.execute(_LOCKED_HEAD if lock else _HEAD, {"name": name}).first()
+    return None if row is None else Head(*row)
+
+
+def heads(transaction: Transaction) -> list[Head]:
+    return [Head(*row) for row in transaction.execute(select(datacenters).order_by(datacenters.c.name))]
+
+
+def lock_or_create(transaction: Transaction, name: str) -> Head:
+    """One statement, so that of two callers who create a datacenter at once, the second waits and finds it."""
+    blank = Head(name, 0, 0, datetime.now(UTC), 0)
+    insert = insert_into(transaction.dialect.name, datacenters).values(blank._asdict())
+    locking = insert.on_conflict_do_update(index_elements=["name"], set_={"version": datacenters.c.version})
+    return Head._make(transaction.execute(locking.returning(datacenters)).one())
+
+
+def set_head(transaction: Transaction, new: Head) -> None:
+    values = new._asdict()
+    values["which"] = values.pop("name")
+    transaction.execute(_SET_HEAD, values)
+
+
+def spec(transaction: Transaction, name: str) -> DatacenterSpec | None:
+    found = transaction.scalar(select(datacenter_specs.c.spec).where(datacenter_specs.c.datacenter == name))
+    return None if found is None else DatacenterSpec.model_validate(found)
+
+
+def specs_after(transaction: Transaction, name: str, limit: int) -> list[tuple[str, DatacenterSpec]]:
+    key = datacenter_specs.c.datacenter
+    rows = transaction.execute(select(datacenter_specs).where(key > name).order_by(key).limit(limit))
+    return [(row.datacenter, DatacenterSpec.model_validate(row.spec)) for row in rows]
+
+
+def set_spec(transaction: Transaction, name: str, new: DatacenterSpec) -> None:
+    upsert(transaction, datacenter_specs, [{"datacenter": name, "spec": new.model_dump(exclude_unset=True)}])
+
+
+def delete(transaction: Transaction, name: str) -> None:
+    transaction.execute(datacenters.delete().where(datacenters.c.name == name))

@@ -1,0 +1,75 @@
+"""How each of the two databases is connected to."""
+
+import sqlite3
+import time
+from contextlib import suppress
+from typing import Any
+
+from sqlalchemy import URL, Engine, create_engine, event, make_url
+from sqlalchemy.exc import ArgumentError
+
+from app.domain.errors import SetupError
+
+LOCK_WAIT_S = 30
+
+_POOL = {"pool_size": 8, "max_overflow": 12, "pool_timeout": LOCK_WAIT_S, "hide_parameters": True}
+_POSTGRES_DEFAULTS = {
+    "application_name": "twinfeed",
+    "connect_timeout": "5",
+    "keepalives_idle": "10",
+    "tcp_user_timeout": "15000",
+}
+
+
+def open_engine(url_text: str) -> Engine:
+    try:
+        url = make_url(url_text)
+    except (ArgumentError, ValueError):
+        raise SetupError("TWINFEED_DATABASE_URL is not a URL such as postgresql://user:password@host/name.") from None
+    if url.get_backend_name() == "sqlite":
+        return _sqlite(url)
+    if url.get_backend_name() in ("postgresql", "postgres"):
+        return _postgres(url)
+    raise SetupError(f"TWINFEED_DATABASE_URL must begin with sqlite:/// or postgresql://, not {url.drivername}://.")
+
+
+def _sqlite(url: URL) -> Engine:
+    if not url.database or ":memory:" in url.database or url.query.get("mode") == "memory":
+        raise SetupError("TWINFEED_DATABASE_URL must name a file, as in sqlite:///twinfeed.db. Memory is not durable.")
+    # With no isolation level the driver leaves BEGIN to us, and a writer can ask for BEGIN IMMEDIATE.
+    arguments = {"isolation_level": None, "timeout": LOCK_WAIT_S}
+    engine = create_engine(url.set(drivername="sqlite"), connect_args=arguments, **_POOL)
+
+    @event.listens_for(engine, "connect")
+    def prepare(connection: sqlite3.Connection, _: Any) -> None:
+        _switch_to_wal(connection)
+        connection.execute("PRAGMA synchronous = FULL")
+        connection.execute("PRAGMA foreign_keys = ON")
+
+    return engine
+
+
+def _switch_to_wal(connection: sqlite3.Connection) -> None:
+    # The switch ignores the busy timeout, so processes that start together on a new file must try again.
+    for _ in range(40):
+        with suppress(sqlite3.OperationalError):
+            connection.execute("PRAGMA journal_mode = WAL")
+            return
+        time.sleep(0.05)
+    connection.execute("PRAGMA journal_mode = WAL")
+
+
+def _postgres(url: URL) -> Engine:
+    url = url.set(drivername="postgresql+psycopg", query={**_POSTGRES_DEFAULTS, **url.query})
+    engine = create_engine(url, isolation_level="READ COMMITTED", pool_pre_ping=True, **_POOL)
+
+    @event.listens_for(engine, "connect")
+    def prepare(connection: Any, _: Any) -> None:
+        connection.execute(f"SET lock_timeout = '{LOCK_WAIT_S}s'")
+        # A replica that freezes in mid-change must not hold its hall for ever.
+        connection.execute("SET idle_in_transaction_session_timeout = '60s'")
+        if connection.execute("SHOW synchronous_commit").fetchone() == ("off",):
+            connection.execute("SET synchronous_commit = on")
+        connection.commit()
+
+    return engine

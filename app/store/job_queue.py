@@ -1,0 +1,77 @@
+"""The DBOS queue that hands each run of a job to one worker. It lives in the service's own database."""
+
+import uuid
+from collections.abc import Callable
+from datetime import datetime
+
+from dbos import DBOS, DBOSClient, DBOSPortableJSONSerializer, EnqueueOptions
+
+from app.store.database import Database, Transaction, outages_refused
+from app.store.jobs import Run
+
+# Queued runs are stored under these three names, and an upgrade must still find them.
+_APPLICATION, _QUEUE, _WORKFLOW = "twinfeed", "plans", "run_plan_job"
+_APPLICATION_VERSION = "1"
+_POLL_S = 0.25
+
+
+class JobQueue:
+    def __init__(self, database: Database) -> None:
+        self._url = database.engine.url.render_as_string(hide_password=False)
+        self._client = DBOSClient(
+            system_database_engine=database.engine,
+            serializer=DBOSPortableJSONSerializer(),
+            application_name=_APPLICATION,
+            lazy=True,
+            retry_connection_errors=False,
+        )
+
+    def migrate(self) -> None:
+        with outages_refused():
+            DBOS.migrate(self._url)
+
+    def enqueue(self, transaction: Transaction, run: Run) -> None:
+        options = EnqueueOptions(
+            queue_name=_QUEUE, workflow_name=_WORKFLOW, workflow_id=run.run_id, app_version=_APPLICATION_VERSION
+        )
+        self._client.enqueue_in_transaction(transaction, options, *run)
+
+    def waiting_run_ids(self) -> set[str]:
+        with outages_refused():
+            waiting = self._client.list_workflows(status="ENQUEUED", load_input=False, load_output=False)
+        return {workflow.workflow_id for workflow in waiting}
+
+    def delete_runs_before(self, moment: datetime, keep: set[str]) -> None:
+        with outages_refused():
+            old = self._client.list_workflows(end_time=moment.isoformat(), limit=1000, load_input=False)
+            self._client.delete_workflows([run.workflow_id for run in old if run.workflow_id not in keep])
+
+    def start_taking(self, slots: int, work: Callable[[Run], None]) -> None:
+        """Call `work` in a thread for each run that this process takes, at most `slots` at a time."""
+
+        @DBOS.step()
+        def work_on(job_id: str, run_id: str) -> None:
+            work(Run(job_id, run_id))
+
+        @DBOS.workflow(name=_WORKFLOW)
+        def run_plan_job(job_id: str, run_id: str) -> None:
+            work_on(job_id, run_id)
+
+        DBOS(
+            config={
+                "name": _APPLICATION,
+                "application_version": _APPLICATION_VERSION,
+                "executor_id": str(uuid.uuid4()),
+                "system_database_url": self._url,
+                "sys_db_pool_size": slots + 2,
+                "serializer": DBOSPortableJSONSerializer(),
+                "run_migrations": False,
+                "use_listen_notify": False,
+                "log_level": "WARNING",
+            }
+        )
+        DBOS.launch()
+        DBOS.register_queue(_QUEUE, worker_concurrency=slots, polling_interval_sec=_POLL_S)
+
+    def stop_taking(self) -> None:
+        DBOS.destroy(destroy_registry=True)

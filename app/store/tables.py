@@ -1,0 +1,148 @@
+"""The schema. A change here needs a migration in `migrations/versions`."""
+
+from datetime import UTC, datetime
+
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Boolean,
+    Column,
+    DateTime,
+    Dialect,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+    TypeDecorator,
+)
+
+
+class UtcDateTime(TypeDecorator[datetime]):
+    """SQLite keeps no time zone, and PostgreSQL answers in that of the connection."""
+
+    impl = DateTime(timezone=True)
+    cache_ok = True
+
+    def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        if value is None:
+            return None
+        return value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC)
+
+
+def _in_datacenter() -> Column[str]:
+    return Column("datacenter", Text, ForeignKey("datacenters.name", ondelete="CASCADE"), primary_key=True)
+
+
+metadata = MetaData()
+
+# The row that every change locks and rewrites, so it is kept small.
+datacenters = Table(
+    "datacenters",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("version", BigInteger, nullable=False),
+    Column("spec_version", BigInteger, nullable=False),
+    Column("changed_at", UtcDateTime, nullable=False),
+    Column("demand_count", BigInteger, nullable=False),
+)
+
+datacenter_specs = Table("datacenter_specs", metadata, _in_datacenter(), Column("spec", JSON, nullable=False))
+
+demands = Table(
+    "demands",
+    metadata,
+    _in_datacenter(),
+    Column("id", Text, primary_key=True),
+    Column("placed_version", BigInteger, nullable=False),
+    Column("power_w", BigInteger, nullable=False),
+    Column("device_a", Text, nullable=False),
+    Column("device_b", Text, nullable=False),
+    Column("decided_by", Text, nullable=False),
+    Column("labels", JSON, nullable=False),
+    Column("movable", Boolean, nullable=False),
+    Index("demands_in_order", "datacenter", "placed_version", unique=True),
+)
+
+device_loads = Table(
+    "device_loads",
+    metadata,
+    _in_datacenter(),
+    Column("device", Text, primary_key=True),
+    Column("load_half_w", BigInteger, nullable=False),
+    Column("failover_load_half_w", BigInteger, nullable=False),
+)
+
+# In the next two tables an emptied row stays, so that a replica that asks what changed since its version sees it.
+pair_loads = Table(
+    "pair_loads",
+    metadata,
+    _in_datacenter(),
+    Column("device_a", Text, primary_key=True),
+    Column("device_b", Text, primary_key=True),
+    Column("power_w", BigInteger, nullable=False),
+    Column("version", BigInteger, nullable=False),
+    Index("pair_loads_by_version", "datacenter", "version"),
+)
+
+policy_memory = Table(
+    "policy_memory",
+    metadata,
+    _in_datacenter(),
+    Column("key", Text, primary_key=True),
+    # JSON as text: in a JSON column SQLite would turn a bare number into one of its own, and round it.
+    Column("value", Text, nullable=False),
+    Column("version", BigInteger, nullable=False),
+    Index("policy_memory_by_version", "datacenter", "version"),
+)
+
+receipts = Table(
+    "receipts",
+    metadata,
+    _in_datacenter(),
+    Column("idempotency_key", Text, primary_key=True),
+    Column("request_digest", Text, nullable=False),
+    Column("answer", Text, nullable=False),
+)
+
+# Append-only, and with no foreign key: the history outlives its datacenter.
+events = Table(
+    "events",
+    metadata,
+    Column("datacenter", Text, primary_key=True),
+    Column("version", BigInteger, primary_key=True),
+    Column("at", UtcDateTime, nullable=False),
+    Column("kind", Text, nullable=False),
+    Column("actor", Text),
+    Column("demand", Text),
+    Column("details", JSON, nullable=False),
+)
+
+plan_jobs = Table(
+    "plan_jobs",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("status", Text, nullable=False),
+    Column("run_id", Text, nullable=False),
+    Column("heartbeats", BigInteger, nullable=False),
+    Column("attempts", Integer, nullable=False),
+    Column("devices_used", Integer),
+    Column("lower_bound", Integer),
+    Column("error", Text),
+    Column("created_at", UtcDateTime, nullable=False),
+    Column("finished_at", UtcDateTime),
+    Index("plan_jobs_by_status", "status"),
+)
+
+# Apart from the job's row, because SQLite would copy megabytes at each heartbeat.
+plan_job_documents = Table(
+    "plan_job_documents",
+    metadata,
+    Column("job", Text, ForeignKey("plan_jobs.id", ondelete="CASCADE"), primary_key=True),
+    Column("request", Text, nullable=False),
+    Column("result", Text),
+)
+
+write_probe = Table("write_probe", metadata, Column("filler", LargeBinary, nullable=False))
