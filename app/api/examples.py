@@ -1,0 +1,50 @@
+"""The examples on /docs. Executed from the top on a new service, each one succeeds."""
+
+from typing import Any
+
+
+def _examples(**by_summary: Any) -> Any:
+    return {name: {"summary": name.replace("_", " ").capitalize(), "value": body} for name, body in by_summary.items()}
+
+
+DATACENTER = _examples(
+    identical_devices={"device_count": 4, "capacity_kw": 1200, "failover_kw": 1600},
+    a_power_tree={
+        "capacity_kw": 200,
+        "failover_ratio": 2,
+        "devices": [
+            {"id": "ups-a", "capacity_kw": 300, "failover_kw": 600},
+            {"id": "ups-b", "capacity_kw": 300, "failover_kw": 600},
+            {"id": "d1", "parent": "ups-a"},
+            {"id": "d2", "parent": "ups-b"},
+            {"id": "d3", "parent": "ups-a"},
+            {"id": "d4", "parent": "ups-b"},
+        ],
+        "allowed_pairs": [["d1", "d2"], ["d3", "d4"]],
+    },
+)
+DEMAND = _examples(
+    a_new_rack={"datacenter": "hall-a", "id": "rack-17", "power_kw": 17.2},
+    a_dry_run={"datacenter": "hall-a", "power_kw": 120, "dry_run": True},
+    a_rack_on_a_given_pair={"datacenter": "hall-a", "id": "rack-3", "power_kw": 8, "devices": ["d1", "d2"]},
+)
+BATCH = _examples(two_racks={"demands": [{"id": "rack-18", "power_kw": 30}, {"id": "rack-19", "power_kw": 12.5}]})
+SHEET = "Rack,Power (kW)\nrack-18,30\nrack-19,12.5\n"
+DEMAND_UPDATE = _examples(a_new_power={"power_kw": 21})
+PLAN = _examples(
+    thirty_racks={
+        "capacity_kw": 1200,
+        "failover_kw": 1600,
+        "demands": [{"id": "gpu", "power_kw": 240, "count": 20}, {"id": "storage", "power_kw": 90, "count": 10}],
+    }
+)
+JOB_KEY = "example-job"
+ROOM = _examples(one_more_rack={"demands": [{"id": "rack-20", "power_kw": 100}], "max_moves": 3})
+ROOM_PLAN = _examples(
+    paste_the_answer_from_above={
+        "version": 5,
+        "feasible": True,
+        "moves": [],
+        "assignments": [{"id": "rack-20", "power_kw": 100, "devices": ["d1", "d2"]}],
+    }
+)

@@ -1,0 +1,66 @@
+"""Around every request: its id, its caller, one log line, its latency, and a problem document if it crashes."""
+
+import logging
+import re
+import time
+import uuid
+
+from starlette.requests import HTTPConnection
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from app import logs
+from app.api.access import Access
+from app.api.problems import problem_response
+from app.domain.errors import Code, RefusedError
+from app.services import metrics
+
+_PROBES = {"/healthz", "/readyz"}
+_PUBLIC = _PROBES | {"/", "/docs", "/openapi.json"}
+_PUBLIC_FOLDERS = ("/static/", "/docs/static/")
+_REQUEST_ID = re.compile(r"[A-Za-z0-9._:-]{1,128}")
+
+logger = logging.getLogger(__name__)
+
+
+class Front:
+    """Every path needs a caller unless it is listed as public."""
+
+    def __init__(self, app: ASGIApp, access: Access) -> None:
+        self._app, self._access = app, access
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self._app(scope, receive, send)
+        started, status, request, path = time.perf_counter(), 0, HTTPConnection(scope), scope["path"]
+        given = request.headers.get("x-request-id", "")
+        request_id = given if _REQUEST_ID.fullmatch(given) else uuid.uuid4().hex
+        token = logs.request_id.set(request_id)
+
+        async def send_with_id(message: Message) -> None:
+            nonlocal status
+            if message["type"] == "http.response.start":
+                status = message["status"]
+                added = [(b"x-request-id", request_id.encode()), (b"x-content-type-options", b"nosniff")]
+                message["headers"] = [*message["headers"], *added]
+            await send(message)
+
+        actor = None
+        try:
+            if path not in _PUBLIC and not path.startswith(_PUBLIC_FOLDERS):
+                request.state.caller = self._access.identify(request)
+                actor = request.state.caller.name
+            await self._app(scope, receive, send_with_id)
+        except RefusedError as refusal:
+            await problem_response(refusal)(scope, receive, send_with_id)
+        except Exception:
+            logger.exception("The request crashed")
+            if not status:
+                crash = RefusedError(Code.INTERNAL_ERROR, f"The service failed. Its log has request {request_id}.")
+                await problem_response(crash)(scope, receive, send_with_id)
+        finally:
+            seconds = time.perf_counter() - started
+            metrics.LATENCY.labels(getattr(scope.get("route"), "name", "other"), status).observe(seconds)
+            facts = {"method": scope["method"], "path": path, "status": status, "actor": actor}
+            level = logging.DEBUG if path in _PROBES else logging.INFO
+            logger.log(level, "Request", extra=facts | {"duration_ms": round(seconds * 1000, 2)})
+            logs.request_id.reset(token)

@@ -1,0 +1,40 @@
+"""The OpenAPI document, beyond what FastAPI derives from the routes."""
+
+from typing import Any
+
+from app.api import examples
+from app.api.problems import documented
+from app.domain.errors import Code
+from app.schemas.reports import Problem
+
+DESCRIPTION = """\
+Twinfeed says which two power devices each new rack should be plugged into, so that a datacenter fills as far as it can
+and survives the loss of any one device.
+
+Power is in kW and is held to the watt. Errors are RFC 9457 problem details with a stable `code`.
+To try it, press **Execute** on each example from the top. If the service has API keys, press **Authorize** first.
+"""
+# In this order each example finds what the ones above it have made.
+TAGS = [
+    {"name": name} for name in ("Datacenters", "Demands", "Reports", "Planning", "Releasing", "Deleting", "Operations")
+]
+
+_ANYWHERE = (Code.UNAUTHORIZED, Code.FORBIDDEN, Code.INVALID_REQUEST, Code.INTERNAL_ERROR, Code.UNAVAILABLE)
+_WITH_A_BODY = (Code.BODY_TOO_LARGE, Code.UNSUPPORTED_MEDIA_TYPE)
+
+
+def can_refuse(*codes: Code, body: bool = False) -> dict[int | str, dict[str, Any]]:
+    """Responses for these codes and for those that any route can give."""
+    return documented(*codes, *_ANYWHERE, *(_WITH_A_BODY if body else ()))
+
+
+def complete(document: dict[str, Any]) -> None:
+    components = document["components"]
+    components["schemas"]["Problem"] = Problem.model_json_schema()
+    components["securitySchemes"] = {
+        "apiKey": {"type": "http", "scheme": "bearer", "description": "One of TWINFEED_API_KEYS, if any are set."}
+    }
+    document["security"] = [{"apiKey": []}, {}]
+    # With this key the job gets the id that the examples after it ask for.
+    (key,) = document["paths"]["/plan/jobs"]["post"]["parameters"]
+    key["example"] = examples.JOB_KEY

@@ -1,0 +1,88 @@
+"""The one mapping from refusals to HTTP: RFC 9457 problem details."""
+
+import json
+from http import HTTPStatus
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
+
+from app.domain.errors import Code, RefusedError
+from app.domain.fields import invalid_fields
+from app.services import metrics
+
+MEDIA_TYPE = "application/problem+json"
+
+_PROBLEMS: dict[Code, tuple[int, str]] = {
+    Code.UNAUTHORIZED: (401, "The API key is missing or wrong."),
+    Code.FORBIDDEN: (403, "The key is read-only, or a service with no keys was called from elsewhere."),
+    Code.NOT_FOUND: (404, "There is no such route."),
+    Code.DATACENTER_NOT_FOUND: (404, "There is no such datacenter."),
+    Code.DEMAND_NOT_FOUND: (404, "There is no such demand."),
+    Code.DEVICE_NOT_FOUND: (404, "There is no such device."),
+    Code.JOB_NOT_FOUND: (404, "There is no such job, or it is no longer kept."),
+    Code.METHOD_NOT_ALLOWED: (405, "The route does not take this method."),
+    Code.NO_CAPACITY: (409, "No pair has room. Carries `largest_placeable_kw`, in kW."),
+    Code.PAIR_OVERLOADED: (409, "A limit would break. Carries `device`, `limit`, `failed_device`, `excess_kw`."),
+    Code.DEVICE_CLOSED: (409, "`device` is closed to new demands."),
+    Code.DEMAND_CONFLICT: (409, "The id belongs to a different demand, or the demand may not be moved."),
+    Code.UNSAFE_CHANGE: (409, "Placed demands would become unsafe. Carries `device` and `demands`."),
+    Code.DATACENTER_NOT_EMPTY: (409, "The datacenter still holds demands."),
+    Code.STALE_PLAN: (409, "The datacenter has changed since the plan was made."),
+    Code.BODY_TOO_LARGE: (413, "The body is over 16 MiB."),
+    Code.UNSUPPORTED_MEDIA_TYPE: (415, "The Content-Type is not one that the route takes."),
+    Code.INVALID_REQUEST: (422, "A field or parameter is bad or unknown."),
+    Code.INVALID_HALL: (422, "The devices, parents, pairs and policy do not make a hall."),
+    Code.INVALID_PAIR: (422, "The two devices are not a pair that a demand can sit on."),
+    Code.INVALID_CSV: (422, "The file cannot be read without guessing. Carries `row`."),
+    Code.DEMAND_TOO_LARGE: (422, "No empty pair could carry the demand. Carries `largest_possible_kw`, in kW."),
+    Code.IDEMPOTENCY_KEY_REUSED: (422, "The Idempotency-Key was used with another request."),
+    Code.TOO_MANY_SOLVES: (429, "Too many plans are under way. Wait for `Retry-After` seconds."),
+    Code.INTERNAL_ERROR: (500, "A fault in the service. The log has it under the request id."),
+    Code.UNAVAILABLE: (503, "The database is down, full or too busy. Wait for `Retry-After` seconds."),
+}
+_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "5"}, 503: {"Retry-After": "2"}}
+
+
+def problem_response(refusal: RefusedError, headers: dict[str, str] | None = None) -> Response:
+    status = _PROBLEMS[refusal.code][0]
+    metrics.REFUSALS.labels(refusal.code).inc()
+    body = {
+        "type": "about:blank",
+        "title": HTTPStatus(status).phrase,
+        "status": status,
+        "code": refusal.code,
+        "detail": refusal.detail,
+        **refusal.facts,
+    }
+    return Response(json.dumps(body), status, _HEADERS.get(status, {}) | (headers or {}), MEDIA_TYPE)
+
+
+def documented(*codes: Code) -> dict[int | str, dict[str, Any]]:
+    """OpenAPI responses for a route that can give these codes."""
+    lines: dict[int, list[str]] = {}
+    for code, (status, meaning) in _PROBLEMS.items():
+        if code in codes:
+            lines.setdefault(status, []).append(f"- `{code}`: {meaning}")
+    content = {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}
+    return {status: {"description": "\n".join(found), "content": content} for status, found in lines.items()}
+
+
+def install(app: FastAPI) -> None:
+    @app.exception_handler(RefusedError)
+    async def refused(_: Request, refusal: RefusedError) -> Response:
+        return problem_response(refusal)
+
+    @app.exception_handler(RequestValidationError)
+    async def invalid(_: Request, error: RequestValidationError) -> Response:
+        # The first part of a location says only "body", "query" or "path".
+        faults = [{**fault, "loc": fault["loc"][1:]} for fault in error.errors()[:100]]
+        return problem_response(invalid_fields(faults))
+
+    @app.exception_handler(HTTPException)
+    async def unrouted(request: Request, error: HTTPException) -> Response:
+        if error.status_code != HTTPStatus.METHOD_NOT_ALLOWED:
+            return problem_response(RefusedError(Code.NOT_FOUND, "There is no such route. /docs lists them."))
+        refusal = RefusedError(Code.METHOD_NOT_ALLOWED, f"This route does not take {request.method}.")
+        return problem_response(refusal, dict(error.headers or {}))

@@ -1,0 +1,100 @@
+"""Datacenters, and the reports on them."""
+
+from typing import Annotated
+from urllib.parse import quote
+
+from fastapi import APIRouter, Body, Path, Query, Request, Response
+
+from app.api import examples
+from app.api.openapi import can_refuse
+from app.api.parameters import Cursor, DatacenterId, Limit, as_json, as_outcome, check_same, context, example
+from app.api.strict_route import StrictRoute
+from app.domain.errors import Code
+from app.domain.fields import Name
+from app.schemas.datacenters import DatacenterPage, DatacenterSpec
+from app.schemas.reports import EventPage, FailureReport, State
+from app.services import datacenters, reports
+
+router = APIRouter(route_class=StrictRoute)
+_UNKNOWN = can_refuse(Code.DATACENTER_NOT_FOUND)
+
+
+@router.put(
+    "/datacenters/{dc}",
+    tags=["Datacenters"],
+    status_code=201,
+    response_model=DatacenterSpec,
+    response_description="Created.",
+    responses={
+        200: {"model": DatacenterSpec, "description": "Updated, or already so."},
+        **can_refuse(Code.INVALID_HALL, Code.UNSAFE_CHANGE, body=True),
+    },
+)
+async def put_datacenter(
+    request: Request, dc: DatacenterId, spec: Annotated[DatacenterSpec, Body(openapi_examples=examples.DATACENTER)]
+) -> Response:
+    """Create a datacenter, or change its devices, limits or policy under live demands. Power is in kW."""
+    service, caller = context(request)
+    check_same("id", spec.id, dc)
+    outcome = await service.placing(dc, lambda: datacenters.put(service.database, caller, dc, spec))
+    return as_outcome(outcome, f"/datacenters/{quote(dc, safe='')}", exclude_unset=True)
+
+
+@router.get("/datacenters", tags=["Datacenters"], response_model=DatacenterPage, responses=can_refuse())
+def list_datacenters(request: Request, limit: Limit = 100, cursor: Cursor = None) -> Response:
+    """Every datacenter as it was put, in order of name. Power is in kW."""
+    service, _ = context(request)
+    return as_json(datacenters.page(service.database, cursor, limit), exclude_unset=True)
+
+
+@router.get("/datacenters/{dc}", tags=["Datacenters"], response_model=DatacenterSpec, responses=_UNKNOWN)
+def get_datacenter(request: Request, dc: DatacenterId) -> Response:
+    """What was put, with `id` and `policy` filled in. Power is in kW."""
+    service, _ = context(request)
+    return as_json(datacenters.get(service.database, dc), exclude_unset=True)
+
+
+@router.delete(
+    "/datacenters/{dc}",
+    tags=["Deleting"],
+    status_code=204,
+    responses=can_refuse(Code.DATACENTER_NOT_FOUND, Code.DATACENTER_NOT_EMPTY),
+)
+async def delete_datacenter(
+    request: Request,
+    dc: DatacenterId,
+    force: Annotated[bool, Query(description="Delete its demands too.", openapi_examples=example(True))] = False,
+) -> None:
+    """Delete a datacenter. Its event log stays."""
+    service, caller = context(request)
+    await service.in_turn(dc, lambda: datacenters.delete(service.halls, caller, dc, force=force))
+
+
+@router.get("/datacenters/{dc}/state", tags=["Reports"], response_model=State, responses=_UNKNOWN)
+async def get_state(request: Request, dc: DatacenterId) -> Response:
+    """Loads, headroom and stranded power, in kW."""
+    service, _ = context(request)
+    return as_json(await service.in_turn(dc, lambda: reports.state(service.halls, dc)))
+
+
+@router.get(
+    "/datacenters/{dc}/failures/{device:path}",
+    tags=["Reports"],
+    response_model=FailureReport,
+    responses=can_refuse(Code.DATACENTER_NOT_FOUND, Code.DEVICE_NOT_FOUND),
+)
+async def get_failure(
+    request: Request,
+    dc: DatacenterId,
+    device: Annotated[Name, Path(description="A device at any level.", openapi_examples=example("d1"))],
+) -> Response:
+    """Every other device's load and margin in kW while this one is down, and the demands left on one feed."""
+    service, _ = context(request)
+    return as_json(await service.in_turn(dc, lambda: reports.failure(service.halls, dc, device)))
+
+
+@router.get("/datacenters/{dc}/events", tags=["Reports"], response_model=EventPage, responses=_UNKNOWN)
+def list_events(request: Request, dc: DatacenterId, limit: Limit = 100, cursor: Cursor = None) -> Response:
+    """Every change ever made under this name, oldest first. Power is in kW."""
+    service, _ = context(request)
+    return as_json(reports.history(service.database, dc, cursor, limit))

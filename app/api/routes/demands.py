@@ -1,0 +1,186 @@
+"""Demands, one at a time and in batches."""
+
+from typing import Annotated, Literal
+from urllib.parse import quote
+
+from fastapi import APIRouter, Body, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
+from pydantic import SkipValidation
+
+from app.api import examples
+from app.api.openapi import can_refuse
+from app.api.parameters import (
+    Cursor,
+    DatacenterId,
+    DemandId,
+    IdempotencyKey,
+    Limit,
+    as_json,
+    as_outcome,
+    check_same,
+    context,
+    validated,
+)
+from app.api.strict_route import CSV, StrictRoute, charset_of
+from app.domain.errors import Code
+from app.schemas.demands import (
+    ALLOW_OVERLOAD,
+    DRY_RUN,
+    MAX_BATCH,
+    Batch,
+    BatchRequest,
+    Demand,
+    DemandPage,
+    DemandRequest,
+    DemandUpdate,
+)
+from app.services import batches, demands
+from app.services.retries import Outcome
+from app.sheets.power import DecimalMark
+from app.sheets.reader import read_sheet
+
+router = APIRouter(route_class=StrictRoute)
+
+_UNKNOWN = can_refuse(Code.DATACENTER_NOT_FOUND, Code.DEMAND_NOT_FOUND)
+_PLACING = (
+    Code.DATACENTER_NOT_FOUND,
+    Code.DEVICE_NOT_FOUND,
+    Code.NO_CAPACITY,
+    Code.PAIR_OVERLOADED,
+    Code.DEVICE_CLOSED,
+    Code.INVALID_PAIR,
+    Code.DEMAND_TOO_LARGE,
+)
+_REPEATING = (Code.DEMAND_CONFLICT, Code.IDEMPOTENCY_KEY_REUSED)
+
+
+@router.post(
+    "/demands",
+    tags=["Demands"],
+    status_code=201,
+    response_model=Demand,
+    response_description="Placed.",
+    responses={
+        200: {"model": Demand, "description": "A repeat, or a dry run."},
+        **can_refuse(*_PLACING, *_REPEATING, body=True),
+    },
+)
+async def place_demand(
+    request: Request,
+    demand: Annotated[DemandRequest, Body(openapi_examples=examples.DEMAND)],
+    idempotency_key: IdempotencyKey = None,
+) -> Response:
+    """Pick the two devices for a demand of `power_kw` kW, and record it there."""
+    service, caller = context(request)
+    outcome = await service.placing(
+        demand.datacenter, lambda: demands.place(service.halls, caller, demand, idempotency_key)
+    )
+    return _answer(outcome, dry_run=demand.dry_run)
+
+
+@router.post(
+    "/datacenters/{dc}/demands/batch",
+    tags=["Demands"],
+    status_code=201,
+    response_model=Batch,
+    response_description="All placed.",
+    responses={
+        200: {"model": Batch, "description": "Nothing but repeats, or a dry run."},
+        **can_refuse(*_PLACING, *_REPEATING, Code.INVALID_CSV, body=True),
+    },
+    openapi_extra={"requestBody": {"content": {CSV: {"schema": {"type": "string"}, "example": examples.SHEET}}}},
+)
+async def place_batch(
+    request: Request,
+    dc: DatacenterId,
+    body: Annotated[SkipValidation[BatchRequest], Body(openapi_examples=examples.BATCH)],
+    dry_run: Annotated[bool, Query(description=DRY_RUN)] = False,
+    allow_overload: Annotated[bool, Query(description=ALLOW_OVERLOAD)] = False,
+    encoding: Annotated[str | None, Query(max_length=40, description="A CSV file's, if it is not Unicode.")] = None,
+    decimal: Annotated[DecimalMark | None, Query(description="A CSV file's decimal mark, if in doubt.")] = None,
+    idempotency_key: IdempotencyKey = None,
+) -> Response:
+    """Place many demands, all or none. JSON gives power in kW; a CSV file states its own unit."""
+    service, caller = context(request)
+    warnings: list[str] = []
+    sent: object = body
+    if isinstance(sent, bytes):
+        sheet = await run_in_threadpool(
+            read_sheet, sent, most=MAX_BATCH, encoding=encoding or charset_of(request), decimal=decimal
+        )
+        batch, warnings = BatchRequest(demands=sheet.demands), sheet.warnings
+    else:
+        batch = await run_in_threadpool(validated, BatchRequest, sent)
+    batch.dry_run |= dry_run
+    batch.allow_overload |= allow_overload
+    outcome = await service.placing(dc, lambda: batches.place(service.halls, caller, dc, batch, idempotency_key))
+    outcome.answer.warnings = warnings
+    return as_outcome(outcome)
+
+
+@router.get(
+    "/datacenters/{dc}/demands",
+    tags=["Demands"],
+    response_model=DemandPage,
+    responses={200: {"content": {CSV: {"schema": {"type": "string"}}}}, **can_refuse(Code.DATACENTER_NOT_FOUND)},
+)
+def list_demands(
+    request: Request,
+    dc: DatacenterId,
+    limit: Limit = 100,
+    cursor: Cursor = None,
+    format: Annotated[Literal["json", "csv"] | None, Query(description="`csv` gives all of them, unpaged.")] = None,
+) -> Response:
+    """The demands in the order they were placed, with power in kW. `Accept: text/csv` is `format=csv`."""
+    service, _ = context(request)
+    if format == "csv" or (format is None and request.headers.get("accept", "").startswith(CSV)):
+        attachment = f"attachment; filename*=UTF-8''{quote(dc, safe='')}.csv"
+        return Response(
+            demands.export(service.database, dc), headers={"Content-Disposition": attachment}, media_type=CSV
+        )
+    return as_json(demands.page(service.database, dc, cursor, limit))
+
+
+@router.get("/datacenters/{dc}/demands/{id:path}", tags=["Demands"], response_model=Demand, responses=_UNKNOWN)
+def get_demand(request: Request, dc: DatacenterId, id: DemandId) -> Response:
+    """One demand, with its power in kW."""
+    service, _ = context(request)
+    return as_json(demands.get(service.database, dc, id))
+
+
+@router.put(
+    "/datacenters/{dc}/demands/{id:path}",
+    tags=["Demands"],
+    status_code=201,
+    response_model=Demand,
+    response_description="Placed.",
+    responses={
+        200: {"model": Demand, "description": "Changed, already so, or a dry run."},
+        **can_refuse(*_PLACING, body=True),
+    },
+)
+async def put_demand(
+    request: Request,
+    dc: DatacenterId,
+    id: DemandId,
+    update: Annotated[DemandUpdate, Body(openapi_examples=examples.DEMAND_UPDATE)],
+) -> Response:
+    """Place a demand by name, or change it. A new power in kW is taken in place; other `devices` move it."""
+    service, caller = context(request)
+    check_same("id", update.id, id)
+    check_same("datacenter", update.datacenter, dc)
+    outcome = await service.placing(dc, lambda: demands.put(service.halls, caller, dc, id, update))
+    return _answer(outcome, dry_run=update.dry_run)
+
+
+@router.delete("/datacenters/{dc}/demands/{id:path}", tags=["Releasing"], status_code=204, responses=_UNKNOWN)
+async def release_demand(request: Request, dc: DatacenterId, id: DemandId) -> None:
+    """Release a demand, which frees its room."""
+    service, caller = context(request)
+    await service.placing(dc, lambda: demands.release(service.halls, caller, dc, id))
+
+
+def _answer(outcome: Outcome[Demand], *, dry_run: bool) -> Response:
+    demand = outcome.answer
+    location = f"/datacenters/{quote(demand.datacenter, safe='')}/demands/{quote(demand.id or '', safe='')}"
+    return as_outcome(outcome, None if dry_run else location)

@@ -1,0 +1,51 @@
+"""Probes and metrics."""
+
+import asyncio
+
+from fastapi import APIRouter, Request, Response
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
+from pydantic import BaseModel
+
+from app.api.openapi import can_refuse
+from app.api.problems import documented
+from app.domain.errors import Code, RefusedError
+from app.services.runtime import Runtime
+
+router = APIRouter(tags=["Operations"])
+
+_LONGEST_PROBE_S = 4
+_NO_KEY: dict[str, object] = {"security": [{}]}
+
+
+class Health(BaseModel):
+    status: str
+
+
+@router.get("/healthz", openapi_extra=_NO_KEY)
+async def check_health() -> Health:
+    """Whether the process is alive."""
+    return Health(status="ok")
+
+
+@router.get("/readyz", responses=documented(Code.UNAVAILABLE), openapi_extra=_NO_KEY)
+async def check_readiness(request: Request) -> Health:
+    """Whether the database works and the policies and the planner are compiled."""
+    runtime: Runtime = request.state.dispatcher.runtime
+    if not all(warm.done() and not warm.exception() for warm in (runtime.policies_warm, runtime.solver_warm)):
+        raise RefusedError(Code.UNAVAILABLE, "The policies and the planner are still being compiled.")
+    try:
+        # In asyncio's own threads, which requests cannot use up.
+        await asyncio.wait_for(asyncio.to_thread(runtime.database.probe), _LONGEST_PROBE_S)
+    except TimeoutError:
+        raise RefusedError(Code.UNAVAILABLE, "The database does not answer.") from None
+    return Health(status="ok")
+
+
+@router.get(
+    "/metrics",
+    response_class=Response,
+    responses={200: {"content": {"text/plain": {"schema": {"type": "string"}}}}, **can_refuse()},
+)
+def get_metrics(request: Request) -> Response:
+    """Metrics for Prometheus. Power is in watts and time in seconds, as is its custom."""
+    return Response(request.state.scraper.scrape(), media_type=CONTENT_TYPE_PLAIN_0_0_4)

@@ -1,0 +1,109 @@
+"""Planning: at once, as a job, and in a live hall."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Body, Path, Request, Response
+from fastapi.concurrency import run_in_threadpool
+from pydantic import SkipValidation
+
+from app.api import examples
+from app.api.openapi import can_refuse
+from app.api.parameters import DatacenterId, IdempotencyKey, as_json, as_outcome, context, example, validated
+from app.api.strict_route import JSON, StrictRoute
+from app.domain.errors import Code
+from app.domain.fields import Name
+from app.schemas.plans import AppliedPlan, Plan, PlanJob, PlanJobRequest, PlanRequest, RoomPlan, RoomRequest
+from app.services import jobs, room
+from app.services.planning import PlanTask
+from app.services.room_task import RoomTask
+
+router = APIRouter(route_class=StrictRoute, tags=["Planning"])
+
+_JobId = Annotated[
+    Name, Path(description="The `id` that submitting gave.", openapi_examples=example(jobs.id_for(examples.JOB_KEY)))
+]
+_SOLVING = (Code.DEMAND_TOO_LARGE, Code.TOO_MANY_SOLVES)
+_IN_A_HALL = (Code.DATACENTER_NOT_FOUND, Code.DEVICE_NOT_FOUND, Code.DEMAND_CONFLICT, Code.INVALID_PAIR)
+
+
+@router.post("/plan", response_model=Plan, responses=can_refuse(*_SOLVING, body=True))
+async def plan(
+    request: Request, body: Annotated[SkipValidation[PlanRequest], Body(openapi_examples=examples.PLAN)]
+) -> Response:
+    """The fewest identical devices that carry these demands, with a proved lower bound. Power is in kW."""
+    service, _ = context(request)
+
+    async def pose(started_at: float) -> PlanTask:
+        return await run_in_threadpool(lambda: PlanTask.of(validated(PlanRequest, body), started_at))
+
+    return Response(await service.solve(request, pose), media_type=JSON)
+
+
+@router.post(
+    "/plan/jobs",
+    status_code=202,
+    response_model=PlanJob,
+    response_description="Queued. `Location` says where to watch it.",
+    responses=can_refuse(*_SOLVING, Code.IDEMPOTENCY_KEY_REUSED, body=True),
+)
+def submit_plan_job(
+    request: Request,
+    body: Annotated[SkipValidation[PlanJobRequest], Body(openapi_examples=examples.PLAN)],
+    idempotency_key: IdempotencyKey = None,
+) -> Response:
+    """The same as `/plan`, for runs of up to an hour. It outlives the death of its worker. Power is in kW."""
+    service, caller = context(request)
+    job = jobs.submit(service.database, service.runtime.queue, caller, validated(PlanJobRequest, body), idempotency_key)
+    return Response(job.model_dump_json(), 202, {"Location": f"/plan/jobs/{job.id}"}, JSON)
+
+
+@router.get("/plan/jobs/{id}", response_model=PlanJob, responses=can_refuse(Code.JOB_NOT_FOUND))
+def get_plan_job(request: Request, id: _JobId) -> Response:
+    """A job's status, its best plan size and bound so far, and in the end its result. Power is in kW."""
+    service, _ = context(request)
+    return as_json(jobs.get(service.database, id))
+
+
+@router.post("/plan/jobs/{id}/cancel", response_model=PlanJob, responses=can_refuse(Code.JOB_NOT_FOUND))
+def cancel_plan_job(request: Request, id: _JobId) -> Response:
+    """Stop a job. One that has ended stays as it ended."""
+    service, caller = context(request)
+    return as_json(jobs.cancel(service.database, caller, id))
+
+
+@router.post("/datacenters/{dc}/plan", response_model=RoomPlan, responses=can_refuse(*_SOLVING, *_IN_A_HALL, body=True))
+async def plan_room(
+    request: Request, dc: DatacenterId, body: Annotated[RoomRequest, Body(openapi_examples=examples.ROOM)]
+) -> Response:
+    """The fewest racks to re-cable so that these demands fit. It changes nothing. Power is in kW."""
+    service, _ = context(request)
+
+    async def pose(started_at: float) -> RoomTask:
+        return await service.in_turn(dc, lambda: room.pose(service.halls, dc, body, started_at))
+
+    return Response(await service.solve(request, pose), media_type=JSON)
+
+
+@router.post(
+    "/datacenters/{dc}/plan/apply",
+    response_model=AppliedPlan,
+    responses=can_refuse(
+        *_IN_A_HALL,
+        Code.STALE_PLAN,
+        Code.DEMAND_NOT_FOUND,
+        Code.PAIR_OVERLOADED,
+        Code.DEVICE_CLOSED,
+        Code.DEMAND_TOO_LARGE,
+        Code.IDEMPOTENCY_KEY_REUSED,
+        body=True,
+    ),
+)
+async def apply_room_plan(
+    request: Request,
+    dc: DatacenterId,
+    body: Annotated[RoomPlan, Body(openapi_examples=examples.ROOM_PLAN)],
+    idempotency_key: IdempotencyKey = None,
+) -> Response:
+    """Carry out the answer of the route above, all or none, rechecking every step. Power is in kW."""
+    service, caller = context(request)
+    return as_outcome(await service.placing(dc, lambda: room.apply(service.halls, caller, dc, body, idempotency_key)))

@@ -1,0 +1,86 @@
+"""Reading a request before FastAPI does, so that every bad one gets a quick and clear refusal."""
+
+from collections.abc import Callable, Coroutine
+from email.message import Message
+from typing import Any
+
+from fastapi import Request, Response
+from fastapi.routing import APIRoute
+from pydantic_core import from_json
+from starlette.requests import ClientDisconnect
+
+from app.domain.errors import Code, RefusedError
+
+MAX_BODY_BYTES = 16 * 1024 * 1024
+
+JSON, CSV = "application/json", "text/csv"
+
+
+class StrictRoute(APIRoute):
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        handle = super().get_route_handler()
+        parameters = {parameter.alias for parameter in self.dependant.query_params}
+        media_types = [JSON, *(self.openapi_extra or {}).get("requestBody", {}).get("content", {})]
+
+        async def handle_strictly(request: Request) -> Response:
+            # A misplaced ?dry_run=true must not pass for a real change.
+            if request.scope["query_string"] and request.method != "GET":
+                for name in request.query_params.keys() - parameters:
+                    raise RefusedError(Code.INVALID_REQUEST, f"{name[:100]}: unknown query parameter")
+            return await handle(await _read(request, media_types) if self.body_field else request)
+
+        return handle_strictly
+
+
+class _ReadRequest(Request):
+    def __init__(self, request: Request, body: bytes, document: Any) -> None:
+        super().__init__(request.scope, request.receive)
+        self._content, self._document = body, document
+
+    async def body(self) -> bytes:
+        return self._content
+
+    async def json(self) -> Any:
+        return self._document
+
+
+def charset_of(request: Request) -> str | None:
+    header = Message()
+    header["content-type"] = request.headers.get("content-type", "")
+    charset = header.get_param("charset")
+    return charset if isinstance(charset, str) else None
+
+
+async def _read(request: Request, media_types: list[str]) -> Request:
+    body = await _body_within_limit(request)
+    media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
+    if not body:
+        raise RefusedError(Code.INVALID_REQUEST, "The body is empty.")
+    if media_type not in media_types:
+        raise RefusedError(Code.UNSUPPORTED_MEDIA_TYPE, f"Send the header Content-Type: {' or '.join(media_types)}.")
+    if media_type != JSON:
+        return _ReadRequest(request, body, None)
+    try:
+        # Unlike the standard library's, this parser refuses lone surrogates and bounds the nesting.
+        document = from_json(body.removeprefix(b"\xef\xbb\xbf"))
+    except ValueError as error:
+        raise RefusedError(Code.INVALID_REQUEST, f"The body is not valid JSON: {error}.") from None
+    if not isinstance(document, dict):
+        raise RefusedError(Code.INVALID_REQUEST, "The body must be a JSON object.")
+    return _ReadRequest(request, body, document)
+
+
+async def _body_within_limit(request: Request) -> bytes:
+    body = bytearray()
+    declared = int(request.headers.get("content-length", 0))
+    try:
+        if declared <= MAX_BODY_BYTES:
+            async for chunk in request.stream():
+                body += chunk
+                if len(body) > MAX_BODY_BYTES:
+                    break
+    except ClientDisconnect:
+        raise RefusedError(Code.INVALID_REQUEST, "The body was cut short.") from None
+    if max(declared, len(body)) > MAX_BODY_BYTES:
+        raise RefusedError(Code.BODY_TOO_LARGE, f"The body is over the limit of {MAX_BODY_BYTES // 2**20} MiB.")
+    return bytes(body)

@@ -1,0 +1,107 @@
+"""`twinfeed plan`: the fewest devices for a file of racks."""
+
+import time
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+from pydantic import ValidationError
+from rich.console import Console
+from rich.progress import Progress, SpinnerColumn, TimeElapsedColumn
+from rich.table import Column, Table
+
+from app.cli.files import DecimalOption, EncodingOption, check_output, read_racks, write_text
+from app.domain.fields import invalid_fields
+from app.domain.units import show_kw
+from app.schemas.plans import Method, Plan, PlanJobRequest
+from app.sheets.writer import write_table
+
+Format = Literal["table", "csv", "json"]
+
+
+def plan(
+    racks: Annotated[Path, typer.Argument(help="A CSV file with a name and a power for each rack.")],
+    capacity_kw: Annotated[float, typer.Option(help="Each device's normal limit.")],
+    failover_kw: Annotated[float | None, typer.Option(help="Its limit while another is down.")] = None,
+    failover_ratio: Annotated[float | None, typer.Option(help="That limit as a multiple; 1 by default.")] = None,
+    method: Annotated[Method, typer.Option(help="config_lp is the paper's algorithm to the letter.")] = "best",
+    time_limit: Annotated[float, typer.Option(help="The most seconds to spend.")] = 10,
+    seed: Annotated[int, typer.Option(help="Steers the search.")] = 0,
+    epsilon: Annotated[float | None, typer.Option(help="The precision of config_lp.")] = None,
+    format: Annotated[Format | None, typer.Option(help="By default as --output ends, else a table.")] = None,
+    output: Annotated[Path | None, typer.Option("--output", "-o", help="Write to this file.")] = None,
+    encoding: EncodingOption = None,
+    decimal: DecimalOption = None,
+) -> None:
+    """Find the fewest identical devices that carry a file of racks, and prove how few are possible."""
+    demands = read_racks(racks, encoding, decimal)
+    if any(demand.devices for demand in demands):
+        typer.echo("Warning: the file's devices are not used. A plan starts from an empty hall.", err=True)
+    try:
+        request = PlanJobRequest.model_validate(
+            {
+                "capacity_kw": capacity_kw,
+                "failover_kw": failover_kw,
+                "failover_ratio": failover_ratio,
+                "demands": [{"id": demand.id, "power_kw": demand.power_kw} for demand in demands],
+                "method": method,
+                "time_limit_s": time_limit,
+                "seed": seed,
+                "epsilon": epsilon,
+            }
+        )
+    except ValidationError as error:
+        raise invalid_fields(error.errors()) from None
+    if output:
+        check_output(output, source=racks)
+    found = _solve(request)
+    match format or (output and output.suffix.lower().removeprefix(".")):
+        case "json":
+            text = found.model_dump_json(indent=2) + "\n"
+        case "csv":
+            text = _as_csv(found)
+        case _:
+            text = _as_tables(found)
+    if output:
+        write_text(output, text)
+    else:
+        typer.echo(text, nl=False)
+    verdict = "which is optimal" if found.optimal else f"and no plan has fewer than {found.lower_bound:,}"
+    typer.echo(f"{len(demands):,} racks on {found.devices_used:,} devices, {verdict}.", err=True)
+
+
+def _solve(request: PlanJobRequest) -> Plan:
+    columns = (SpinnerColumn(), "{task.description}", TimeElapsedColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True) as progress:
+        line = progress.add_task("Compiling the planner, which is slow only the first time")
+        from app.planner.solve import warm_up
+        from app.services.planning import PlanTask
+
+        PlanTask.of(request, time.monotonic())
+        warm_up()
+
+        def show(used: int, bound: int) -> None:
+            status = f"Best so far: {used:,} devices. Bound: {bound:,}."
+            progress.update(line, description=status)
+            if not progress.console.is_terminal:
+                typer.echo(status, err=True)
+
+        return PlanTask.of(request, time.monotonic()).plan(show)
+
+
+def _as_tables(found: Plan) -> str:
+    racks = Table("Rack", Column("Power", justify="right"), "Devices", box=None)
+    for rack in found.assignments:
+        racks.add_row(rack.id, show_kw(rack.power_kw), ", ".join(rack.devices))
+    devices = Table("Device", Column("Load", justify="right"), Column("Worst failover", justify="right"), box=None)
+    for device in found.devices:
+        devices.add_row(device.id, show_kw(device.load_kw), show_kw(device.failover_load_kw))
+    console = Console(markup=False, emoji=False, highlight=False, color_system=None, width=200)
+    with console.capture() as captured:
+        console.print(racks, "", devices)
+    return captured.get()
+
+
+def _as_csv(found: Plan) -> str:
+    rows = ((rack.id, rack.power_kw, *rack.devices) for rack in found.assignments)
+    return write_table(["id", "power_kw", "device_a", "device_b"], rows)

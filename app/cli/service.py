@@ -1,0 +1,95 @@
+"""The commands that open the database. Their settings are TWINFEED_* variables."""
+
+import logging
+import os
+import signal
+import sys
+import tempfile
+import threading
+from contextlib import ExitStack
+from typing import Annotated
+
+import typer
+
+from app import logs
+from app.domain.errors import SetupError
+
+_LONGEST_DRAIN_S = 65
+
+logger = logging.getLogger(__name__)
+
+
+def serve(
+    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535)] = 8000,
+    workers: Annotated[int, typer.Option(min=1, max=64, help="How many processes serve requests.")] = 1,
+) -> None:
+    """Migrate the database, then serve the API and work on plan jobs. Settings are TWINFEED_* variables."""
+    import uvicorn
+
+    from app.api.access import Access
+    from app.services.setup import prepare_database
+    from app.settings import Settings
+
+    settings = Settings.load()
+    Access(settings).check_listening_on(host)
+    prepare_database(settings)
+    logs.configure(settings.log_level)
+    # Having drained, uvicorn raises the signal again. Exiting then, not dying, lets the clean-up run.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    with ExitStack() as cleanup:
+        if workers > 1:
+            folder = cleanup.enter_context(tempfile.TemporaryDirectory(prefix="twinfeed-metrics-"))
+            os.environ["PROMETHEUS_MULTIPROC_DIR"] = folder
+        uvicorn.run(
+            "app.api.application:create_app",
+            factory=True,
+            host=host,
+            port=port,
+            workers=workers,
+            ws="none",
+            log_config=None,
+            access_log=False,
+            server_header=False,
+            timeout_graceful_shutdown=_LONGEST_DRAIN_S,
+            timeout_worker_healthcheck=60,
+        )
+
+
+def worker() -> None:
+    """Work on plan jobs, TWINFEED_JOB_SLOTS at a time. Run any number, on any machines that reach the database."""
+    from app.services.runtime import Runtime
+    from app.services.setup import prepare_database
+    from app.settings import Settings
+
+    settings = Settings.load()
+    if not settings.job_slots:
+        raise SetupError("TWINFEED_JOB_SLOTS is 0, so this worker would take no jobs.")
+    prepare_database(settings)
+    logs.configure(settings.log_level)
+    stopped = threading.Event()
+    for signal_number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(signal_number, lambda *_: stopped.set())
+    runtime = Runtime(settings, places_demands=False)
+    runtime.solver_warm.add_done_callback(lambda _: logger.info("Worker ready"))
+    stopped.wait()
+    runtime.close()
+
+
+def check() -> None:
+    """Recompute every load from the demands, and exit with 1 on any difference. Safe beside a live service."""
+    from app.services.audit import audit
+    from app.services.setup import existing_database
+    from app.settings import Settings
+
+    with existing_database(Settings.load()) as database:
+        audits = list(audit(database))
+    for found in audits:
+        typer.echo(f"{found.datacenter}: {found.demand_count:,} demands, {'DIFFERS' if found.differences else 'ok'}")
+        for difference in found.differences:
+            typer.echo(f"  {difference}")
+        for limit in found.broken_limits:
+            typer.echo(f"  note: {limit}")
+    differing = sum(bool(found.differences) for found in audits)
+    typer.echo(f"Datacenters checked: {len(audits):,}. With differences: {differing:,}.")
+    raise typer.Exit(1 if differing else 0)

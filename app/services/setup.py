@@ -1,0 +1,42 @@
+"""Opening the database from a command, where a failure is the operator's to mend."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from app.domain.errors import RefusedError, SetupError
+from app.settings import Settings
+from app.store import migrate
+from app.store.database import Database
+from app.store.job_queue import JobQueue
+
+
+def prepare_database(settings: Settings) -> None:
+    with _opened(settings) as database:
+        migrate.upgrade(database)
+        JobQueue(database).migrate()
+
+
+@contextmanager
+def existing_database(settings: Settings) -> Iterator[Database]:
+    """For a command that must neither create nor migrate."""
+    with _opened(settings) as database:
+        url = database.engine.url
+        if database.is_sqlite and not Path(str(url.database)).is_file():
+            raise SetupError(f"There is no database at {url}. Set TWINFEED_DATABASE_URL, or change folder.")
+        with database.reading() as transaction:
+            if not migrate.is_current(transaction):
+                raise SetupError("The database is empty or from an earlier version. `twinfeed serve` migrates it.")
+        yield database
+
+
+@contextmanager
+def _opened(settings: Settings) -> Iterator[Database]:
+    database = Database(settings.database_url.get_secret_value())
+    try:
+        yield database
+    except RefusedError as refusal:
+        where = database.engine.url.set(query={})
+        raise SetupError(f"Cannot use the database at {where}: {refusal.__cause__ or refusal}") from None
+    finally:
+        database.close()

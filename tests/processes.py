@@ -1,0 +1,116 @@
+"""Real `twinfeed` processes, for tests and benchmarks."""
+
+import json
+import os
+import socket
+import subprocess
+import sys
+import time
+import uuid
+from contextlib import suppress
+from pathlib import Path
+
+import httpx
+import psutil
+
+TWINFEED = str(Path(sys.executable).with_name("twinfeed"))
+EXAMPLES = Path(__file__).parents[1] / "examples"
+
+
+def environment(**settings):
+    """This process's own, with no TWINFEED_* variables but those given."""
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith("TWINFEED_")}
+    return inherited | {f"TWINFEED_{name.upper()}": str(value) for name, value in settings.items()}
+
+
+def twinfeed(*arguments, cwd=None, **settings):
+    command = [TWINFEED, *map(str, arguments)]
+    return subprocess.run(command, env=environment(**settings), cwd=cwd, capture_output=True, text=True, timeout=600)
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def wait_for(condition, seconds=300):
+    """The condition's first true value. The limit is only there to end a test that hangs."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.05)
+    return value
+
+
+class Process:
+    """Starts at once. Its `with` block waits until it is ready, and kills it at the end."""
+
+    def __init__(self, folder, *arguments, **settings):
+        self.log = folder / f"{arguments[0]}-{uuid.uuid4().hex[:8]}.log"
+        self._command, self._environment = [TWINFEED, *map(str, arguments)], environment(**settings)
+        self.start()
+
+    def start(self):
+        with self.log.open("ab") as log:
+            self.process = subprocess.Popen(
+                self._command, env=self._environment, cwd=self.log.parent, stdout=log, stderr=log
+            )
+
+    def is_ready(self):
+        return "Worker ready" in self.log.read_text()
+
+    def wait_until_ready(self):
+        wait_for(lambda: self.process.poll() is not None or self.is_ready())
+        assert self.process.poll() is None, self.log.read_text()
+
+    def family(self):
+        parent = psutil.Process(self.process.pid)
+        return [parent, *parent.children(recursive=True)]
+
+    def log_lines(self):
+        return [json.loads(line) for line in self.log.read_text().splitlines()]
+
+    def kill(self):
+        """As `kill -9`, of this one process."""
+        self.process.kill()
+        self.process.wait()
+
+    def close(self):
+        with suppress(psutil.NoSuchProcess):
+            for member in self.family():
+                with suppress(psutil.NoSuchProcess):
+                    member.kill()
+        self.process.wait()
+
+    def __enter__(self):
+        try:
+            self.wait_until_ready()
+        except BaseException:
+            self.close()
+            raise
+        return self
+
+    def __exit__(self, *_):
+        self.close()
+
+
+class Server(Process):
+    def __init__(self, folder, database_url, *arguments, **settings):
+        self.database_url, self.port = database_url, free_port()
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.http = self.client()
+        super().__init__(folder, "serve", "--port", self.port, *arguments, database_url=database_url, **settings)
+
+    def client(self, **options):
+        limits = httpx.Limits(keepalive_expiry=2)
+        return httpx.Client(base_url=self.url, timeout=300, trust_env=False, limits=limits, **options)
+
+    def is_ready(self):
+        with suppress(httpx.TransportError):
+            return self.http.get("/readyz").status_code == 200
+        return False
+
+    def close(self):
+        self.http.close()
+        super().close()
