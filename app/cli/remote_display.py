@@ -1,0 +1,133 @@
+"""The service's answers as text for a terminal. A name is never read as markup, wrapped or cut short."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+
+import typer
+from rich.console import Console
+from rich.table import Column, Table
+
+from app.domain.units import show_kw
+from app.schemas.datacenters import DatacenterSpec
+from app.schemas.demands import Batch, Demand
+from app.schemas.reports import DeviceState, FailureReport, State, Violation
+
+_WIDER_THAN_ANY_ROW = 2000
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        typer.echo(f"Warning: {warning}", err=True)
+
+
+def datacenter(spec: DatacenterSpec) -> str:
+    return f"{spec.id} has {_device_count(spec):,} devices and the policy {spec.policy}."
+
+
+def datacenters(specs: Sequence[DatacenterSpec]) -> str:
+    rows = [(str(spec.id), f"{_device_count(spec):,}", spec.policy) for spec in specs]
+    return _table(["Hall", _figures("Devices"), "Policy"], rows) if rows else "There are no halls yet."
+
+
+def json_list(specs: Sequence[DatacenterSpec]) -> str:
+    return json.dumps([spec.model_dump(mode="json", exclude_unset=True) for spec in specs], indent=2)
+
+
+def placement(demand: Demand, *, dry_run: bool) -> str:
+    rack, pair = f"{demand.id or 'The rack'} ({show_kw(demand.power_kw)})", " and ".join(demand.devices)
+    return f"{rack} would go on {pair}. Nothing was stored." if dry_run else f"Plug {rack} into {pair}."
+
+
+def batch(placed: Batch, *, dry_run: bool) -> str:
+    rows = [(str(rack.id), _kw(rack.power_kw), *rack.devices) for rack in placed.items]
+    total = f"{_racks(len(rows))}, {_kw(sum(rack.power_kw for rack in placed.items))} kW in all"
+    verdict = f"There is room for {total}. Nothing was stored." if dry_run else f"In place: {total}."
+    return f"{_table(['Rack', _figures('Power kW'), 'Device A', 'Device B'], rows)}\n\n{verdict}"
+
+
+def state(hall: State) -> str:
+    figures = map(_figures, ("Load kW", "Capacity kW", "Worst failure kW", "Failover kW"))
+    rows = [
+        (
+            "  " * depth + device.id,
+            *map(_kw, (device.load_kw, device.capacity_kw, device.failover_load_kw, device.failover_kw)),
+            device.worst_failure or "",
+            _remarks(OVER=min(device.headroom_kw, device.failover_headroom_kw) < 0, closed=device.closed),
+        )
+        for depth, device in _as_tree(hall.devices)
+    ]
+    lines = [
+        _table(["Device", *figures, "On losing", ""], rows),
+        "",
+        f"Placed: {_kw(hall.placed_kw)} kW of {_kw(hall.usable_kw)} kW usable, in {_racks(hall.demand_count)}.",
+        f"Free: at most {_kw(hall.free_kw)} kW. Stranded: {_kw(hall.stranded_kw)} kW.",
+        f"Largest rack that fits: {show_kw(hall.largest_placeable_kw)}.",
+    ]
+    return "\n".join([*lines, *map(violation, hall.violations)])
+
+
+def violation(broken: Violation) -> str:
+    when = f" if {broken.failed_device} fails" if broken.failed_device else ""
+    return f"{broken.device} is {show_kw(broken.excess_kw)} over its {broken.limit} limit{when}."
+
+
+def failure(report: FailureReport) -> str:
+    rows = [
+        (
+            device.id,
+            *map(_kw, (device.load_kw, device.failover_kw, device.margin_kw)),
+            _remarks(OVER=device.margin_kw < 0, down=device.down),
+        )
+        for device in report.devices
+    ]
+    table = _table(["Device", *map(_figures, ("Load kW", "Failover kW", "Margin kW")), ""], rows)
+    verdict = "every device stays within" if report.safe else "the devices marked OVER go past"
+    single_fed = f"Left on one feed: {_racks(len(report.single_fed_demands))}."
+    return f"{table}\n\nIf {report.failed} fails, {verdict} the failover limit. {single_fed}"
+
+
+def _as_tree(devices: Sequence[DeviceState]) -> Iterator[tuple[int, DeviceState]]:
+    """Each device after its parent, with its depth."""
+    children: dict[str | None, list[DeviceState]] = defaultdict(list)
+    for device in devices:
+        children[device.parent].append(device)
+
+    def beneath(parent: str | None, depth: int) -> Iterator[tuple[int, DeviceState]]:
+        for device in children[parent]:
+            yield depth, device
+            yield from beneath(device.id, depth + 1)
+
+    return beneath(None, 0)
+
+
+def _table(columns: Sequence[str | Column], rows: Iterable[Sequence[str]]) -> str:
+    table = Table(*columns, box=None, pad_edge=False)
+    for row in rows:
+        table.add_row(*row)
+    console = Console(markup=False, emoji=False, highlight=False, color_system=None, width=_WIDER_THAN_ANY_ROW)
+    with console.capture() as captured:
+        console.print(table)
+    return "\n".join(line.rstrip() for line in captured.get().splitlines())
+
+
+def _figures(title: str) -> Column:
+    return Column(title, justify="right")
+
+
+def _kw(kilowatts: float) -> str:
+    """To the watt, with no more decimals than that takes but at least one."""
+    text = f"{kilowatts:,.3f}"
+    return text[:-2] + text[-2:].rstrip("0")
+
+
+def _remarks(**remarks: bool) -> str:
+    return ", ".join(remark for remark, applies in remarks.items() if applies)
+
+
+def _racks(count: int) -> str:
+    return f"{count:,} rack{'' if count == 1 else 's'}"
+
+
+def _device_count(spec: DatacenterSpec) -> int:
+    return spec.device_count or len(spec.devices or [])

@@ -1,0 +1,27 @@
+"""A client for a running Twinfeed service. The names in `__all__` are the project's only public Python names."""
+
+from app.client.client import Client
+from app.client.errors import ClientError, NoAnswerError, ProblemError
+from app.schemas.datacenters import DatacenterSpec, DeviceSpec
+from app.schemas.demands import Batch, Demand, DemandSpec
+from app.schemas.plans import AppliedPlan, Plan, PlanJob, RoomPlan
+from app.schemas.reports import Event, FailureReport, State
+
+__all__ = [
+    "AppliedPlan",
+    "Batch",
+    "Client",
+    "ClientError",
+    "DatacenterSpec",
+    "Demand",
+    "DemandSpec",
+    "DeviceSpec",
+    "Event",
+    "FailureReport",
+    "NoAnswerError",
+    "Plan",
+    "PlanJob",
+    "ProblemError",
+    "RoomPlan",
+    "State",
+]

@@ -1,0 +1,184 @@
+"""The service's routes as methods, each named after its OpenAPI operation."""
+
+import uuid
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, Literal, Self, TypeVar
+
+from app.client import paths
+from app.client.connection import Connection, read
+from app.domain.errors import Code
+from app.schemas.datacenters import DatacenterPage, DatacenterSpec
+from app.schemas.demands import Batch, Demand, DemandPage, DemandSpec
+from app.schemas.paging import MAX_PAGE_SIZE, Page
+from app.schemas.plans import AppliedPlan, Plan, PlanJob, RoomPlan
+from app.schemas.reports import Event, EventPage, FailureReport, State
+
+_Item = TypeVar("_Item")
+_Fields = Mapping[str, Any]
+
+_LONGEST_SOLVE_S = 60
+
+
+class Client:
+    """Power is in kW. Every call may raise `ProblemError` or `NoAnswerError`. Threads may share one client.
+
+    A call is sent again, up to `retries` times, when no answer comes or the service is busy. That cannot place twice,
+    since every attempt carries the same Idempotency-Key. To be as safe across restarts of your own program, give each
+    demand an `id`, or pass an `idempotency_key` of your own.
+    """
+
+    def __init__(self, url: str, *, key: str | None = None, timeout_s: float = 90, retries: int = 4) -> None:
+        self._connection = Connection(url, key, timeout_s, retries)
+        self._send = self._connection.send
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def put_datacenter(self, datacenter: str, spec: DatacenterSpec | _Fields) -> DatacenterSpec:
+        """Create a datacenter, or change it under live demands."""
+        return read(DatacenterSpec, self._send("PUT", paths.datacenter(datacenter), spec))
+
+    def get_datacenter(self, datacenter: str) -> DatacenterSpec:
+        return read(DatacenterSpec, self._send("GET", paths.datacenter(datacenter)))
+
+    def list_datacenters(self) -> Iterator[DatacenterSpec]:
+        return self._every(DatacenterPage, "/datacenters")
+
+    def delete_datacenter(self, datacenter: str, *, force: bool = False) -> None:
+        """With `force`, its demands go too."""
+        path = paths.datacenter(datacenter)
+        self._send("DELETE", path, query={"force": force}, already_gone=Code.DATACENTER_NOT_FOUND)
+
+    def get_state(self, datacenter: str) -> State:
+        return read(State, self._send("GET", f"{paths.datacenter(datacenter)}/state"))
+
+    def get_failure(self, datacenter: str, device: str) -> FailureReport:
+        """Every other device's load while this one is down."""
+        return read(FailureReport, self._send("GET", paths.failure(datacenter, device)))
+
+    def list_events(self, datacenter: str) -> Iterator[Event]:
+        return self._every(EventPage, f"{paths.datacenter(datacenter)}/events")
+
+    def place_demand(
+        self,
+        datacenter: str,
+        power_kw: float,
+        *,
+        id: str | None = None,
+        devices: Sequence[str] | None = None,
+        labels: Mapping[str, str] | None = None,
+        movable: bool | None = None,
+        dry_run: bool = False,
+        idempotency_key: str | None = None,
+    ) -> Demand:
+        """Have the service pick the two devices, or check the `devices` given, and record the demand there."""
+        body = _given(power_kw=power_kw, id=id, devices=devices, labels=labels, movable=movable, dry_run=dry_run)
+        key = _or_fresh(idempotency_key)
+        return read(Demand, self._send("POST", "/demands", {"datacenter": datacenter, **body}, idempotency_key=key))
+
+    def put_demand(
+        self,
+        datacenter: str,
+        id: str,
+        power_kw: float,
+        *,
+        devices: Sequence[str] | None = None,
+        labels: Mapping[str, str] | None = None,
+        movable: bool | None = None,
+        dry_run: bool = False,
+    ) -> Demand:
+        """Place a demand by name, or change the one that has this name. What is left out stays as it is."""
+        body = _given(power_kw=power_kw, devices=devices, labels=labels, movable=movable, dry_run=dry_run)
+        return read(Demand, self._send("PUT", paths.demand(datacenter, id), body))
+
+    def get_demand(self, datacenter: str, id: str) -> Demand:
+        return read(Demand, self._send("GET", paths.demand(datacenter, id)))
+
+    def list_demands(self, datacenter: str) -> Iterator[Demand]:
+        return self._every(DemandPage, f"{paths.datacenter(datacenter)}/demands")
+
+    def release_demand(self, datacenter: str, id: str) -> None:
+        """An unknown id is `demand_not_found`, unless an attempt whose answer was lost may have released it."""
+        self._send("DELETE", paths.demand(datacenter, id), already_gone=Code.DEMAND_NOT_FOUND)
+
+    def place_batch(
+        self,
+        datacenter: str,
+        demands: Iterable[DemandSpec | _Fields],
+        *,
+        dry_run: bool = False,
+        allow_overload: bool = False,
+        idempotency_key: str | None = None,
+    ) -> Batch:
+        """All or none. `allow_overload` records demands that name their devices even where that breaks a limit."""
+        body = {"demands": list(demands)}
+        return self._batch(datacenter, body, idempotency_key, dry_run=dry_run, allow_overload=allow_overload)
+
+    def import_csv(
+        self,
+        datacenter: str,
+        content: bytes,
+        *,
+        dry_run: bool = False,
+        allow_overload: bool = False,
+        encoding: str | None = None,
+        decimal: Literal["point", "comma"] | None = None,
+        idempotency_key: str | None = None,
+    ) -> Batch:
+        """`place_batch` for the bytes of a CSV file. The answer's `warnings` say what was assumed in reading it."""
+        options = {"dry_run": dry_run, "allow_overload": allow_overload, "encoding": encoding, "decimal": decimal}
+        return self._batch(datacenter, content, idempotency_key, **options)
+
+    def export_csv(self, datacenter: str) -> bytes:
+        """Every demand, as a UTF-8 file that `import_csv` takes."""
+        return self._send("GET", f"{paths.datacenter(datacenter)}/demands", query={"format": "csv"}).content
+
+    def plan(self, request: _Fields) -> Plan:
+        """The fewest identical devices for a list of demands. `request` is the body of `POST /plan`."""
+        return read(Plan, self._send("POST", "/plan", request, solving_s=_LONGEST_SOLVE_S))
+
+    def submit_plan_job(self, request: _Fields, *, idempotency_key: str | None = None) -> PlanJob:
+        """`plan` for a long run. Watch it with `get_plan_job`."""
+        return read(PlanJob, self._send("POST", "/plan/jobs", request, idempotency_key=_or_fresh(idempotency_key)))
+
+    def get_plan_job(self, id: str) -> PlanJob:
+        return read(PlanJob, self._send("GET", paths.job(id)))
+
+    def cancel_plan_job(self, id: str) -> PlanJob:
+        return read(PlanJob, self._send("POST", f"{paths.job(id)}/cancel"))
+
+    def plan_room(self, datacenter: str, request: _Fields) -> RoomPlan:
+        """The fewest moves that make room; changes nothing. `request` is the body of `POST /datacenters/{dc}/plan`."""
+        path = f"{paths.datacenter(datacenter)}/plan"
+        return read(RoomPlan, self._send("POST", path, request, solving_s=_LONGEST_SOLVE_S))
+
+    def apply_room_plan(self, datacenter: str, plan: RoomPlan, *, idempotency_key: str | None = None) -> AppliedPlan:
+        """Carry out an answer of `plan_room`, all or none."""
+        path = f"{paths.datacenter(datacenter)}/plan/apply"
+        return read(AppliedPlan, self._send("POST", path, plan, idempotency_key=_or_fresh(idempotency_key)))
+
+    def _batch(self, datacenter: str, body: object, idempotency_key: str | None, **options: object) -> Batch:
+        path = f"{paths.datacenter(datacenter)}/demands/batch"
+        return read(Batch, self._send("POST", path, body, query=options, idempotency_key=_or_fresh(idempotency_key)))
+
+    def _every(self, kind: type[Page[_Item]], path: str) -> Iterator[_Item]:
+        cursor = None
+        while True:
+            page = read(kind, self._send("GET", path, query={"limit": MAX_PAGE_SIZE, "cursor": cursor}))
+            yield from page.items
+            if (cursor := page.next_cursor) is None:
+                return
+
+
+def _given(**fields: object) -> dict[str, object]:
+    return {name: value for name, value in fields.items() if value is not None}
+
+
+def _or_fresh(idempotency_key: str | None) -> str:
+    return idempotency_key or str(uuid.uuid4())

@@ -1,0 +1,36 @@
+"""Names in URLs. A name that would lead to another route, such as `..`, is refused here as the service would."""
+
+from urllib.parse import quote
+
+from pydantic import TypeAdapter, ValidationError
+
+from app.client.errors import ProblemError
+from app.domain.fields import Name, invalid_fields
+from app.schemas.datacenters import DatacenterName
+
+_NAME_WITHOUT_SLASH: TypeAdapter[str] = TypeAdapter(DatacenterName)
+_NAME: TypeAdapter[str] = TypeAdapter(Name)
+
+
+def datacenter(name: str) -> str:
+    return f"/datacenters/{_quoted('datacenter', name, _NAME_WITHOUT_SLASH)}"
+
+
+def demand(datacenter_name: str, demand_id: str) -> str:
+    return f"{datacenter(datacenter_name)}/demands/{_quoted('id', demand_id, _NAME)}"
+
+
+def failure(datacenter_name: str, device: str) -> str:
+    return f"{datacenter(datacenter_name)}/failures/{_quoted('device', device, _NAME)}"
+
+
+def job(job_id: str) -> str:
+    return f"/plan/jobs/{_quoted('id', job_id, _NAME_WITHOUT_SLASH)}"
+
+
+def _quoted(field: str, name: str, rule: TypeAdapter[str]) -> str:
+    try:
+        return quote(rule.validate_python(name), safe="")
+    except ValidationError as error:
+        refusal = invalid_fields(error.errors(), within=(field,))
+        raise ProblemError(422, refusal.code.value, refusal.detail, refusal.facts) from None
