@@ -1,0 +1,102 @@
+// Each device's load against its two limits. Selecting one shows the hall with it failed.
+
+import { byId, element, emptyRow, fill, tag } from "./dom.js";
+import { kw, percent, roughly } from "./format.js";
+import { filterOf, Pager } from "./pager.js";
+import { profile } from "./profile.js";
+import { go, shown, watchHall } from "./store.js";
+import { failoverShare, loadInFailure, normalShare } from "./tree.js";
+
+const ROWS_ON_A_PAGE = 32;
+const FEWEST_TO_FILTER = 9;
+
+const [filter, order, rows] = ["device-filter", "device-order", "device-rows"].map(byId);
+const pager = new Pager(byId("device-pager"), ROWS_ON_A_PAGE, draw);
+
+watchHall(({ tree, failure }, isAnother) => {
+  const isSmall = tree.length < FEWEST_TO_FILTER;
+  filter.hidden = order.hidden = isSmall;
+  byId("devices").classList.toggle("roomy", isSmall);
+  if (isAnother || isSmall) [filter.value, order.value] = ["", "wired"];
+  fill(byId("profile"), tree.length > ROWS_ON_A_PAGE && profile(tree, failure, reveal));
+  fill(byId("failure-title"), failure ? "In this failure" : "Worst failure");
+  fill(byId("cause-title"), failure ? "Change" : "On losing");
+  if (isAnother) pager.turnTo(0);
+  else draw();
+});
+
+for (const control of [filter, order]) control.addEventListener("input", () => pager.turnTo(0));
+
+rows.addEventListener("keydown", (event) => {
+  const row = event.target.closest("tr");
+  const neighbour = { ArrowUp: row.previousElementSibling, ArrowDown: row.nextElementSibling }[event.key];
+  if (!neighbour) return;
+  event.preventDefault();
+  neighbour.querySelector("button").focus();
+});
+
+function reveal(position) {
+  [filter.value, order.value] = ["", "wired"];
+  pager.turnTo(position);
+  rows.children[position % ROWS_ON_A_PAGE].querySelector("button").focus();
+}
+
+function draw() {
+  const { tree, failure } = shown.hall;
+  const matches = filterOf(filter);
+  const devices = tree.filter((device) => matches(device.id));
+  const fullness = (device) => Math.max(failure ? 0 : normalShare(device), failoverShare(device, failure));
+  if (order.value === "fullest") devices.sort((one, other) => fullness(other) - fullness(one));
+  const asTree = order.value === "wired" && devices.length === tree.length;
+  const page = pager.slice(devices).map((device) => row(device, shown.hall, asTree));
+  fill(rows, page.length ? page : emptyRow(4, "No device matches."));
+}
+
+function row(device, { name, failure }, asTree) {
+  const isFailed = device.id === failure?.failed;
+  const isDown = failure?.down.has(device.id);
+  const load = loadInFailure(device, failure);
+  const button = element(
+    "button.device",
+    { "aria-pressed": isFailed, "data-focus": device.id, title: device.id },
+    device.id,
+  );
+  const label = element("div", { "--depth": asTree ? device.depth : 0 }, button, device.isShut && tag("warn", "closed"));
+  return element(
+    ["tr", !device.isLeaf && "parent", asTree && device.depth && "child", isDown && "down"].filter(Boolean).join("."),
+    { onclick: () => go(name, isFailed ? null : device.id) },
+    element("th", { scope: "row" }, label),
+    element("td", {}, gauge(device.load_kw, device.load_kw, device.capacity_kw)),
+    element("td", {}, isDown ? outage(isFailed) : gauge(device.load_kw, load, device.failover_kw)),
+    element("td.quiet", { title: failure ? null : device.worst_failure }, remark(device, failure, load)),
+  );
+}
+
+const outage = (isFailed) => (isFailed ? tag("solid", "failed") : tag("muted", "no power"));
+
+function remark(device, failure, load) {
+  if (!failure) return device.worst_failure;
+  const change = load - device.load_kw;
+  return change ? `${change > 0 ? "+" : "−"}${roughly(Math.abs(change))}` : "";
+}
+
+/** A bar whose full length is the limit. What the load has beyond the device's own is hatched. */
+function gauge(own, load, limit) {
+  const isOver = load > limit;
+  const scale = Math.max(limit, load);
+  const bar = element(
+    "span.bar",
+    { "aria-hidden": true },
+    element("i.own", { "--size": Math.min(own, load) / scale }),
+    element("i.inherited", { "--size": Math.max(0, load - own) / scale }),
+    isOver && element("i.limit", { "--size": limit / scale }),
+  );
+  return element(
+    isOver ? "div.gauge.over" : "div.gauge",
+    { title: `${kw(load)} of ${kw(limit)}` },
+    bar,
+    element("span.share", {}, isOver && element("span", { role: "img", "aria-label": "over" }, "▲"), percent(load / limit)),
+    element("span.load", {}, roughly(load)),
+    element("span.of", {}, `/ ${roughly(limit)}`),
+  );
+}

@@ -1,0 +1,60 @@
+// Building elements. Strings only ever become text nodes, so a name is never read as markup.
+
+export const byId = (id) => document.getElementById(id);
+
+const present = (children) => children.flat(Infinity).filter((child) => child || child === 0);
+
+/** `element("td.figure", {title: "..."}, "text", ...)`. Children that are null, false or empty are left out. */
+export function element(selector, attributes = {}, ...children) {
+  const [tag, ...classes] = selector.split(".");
+  const node = document.createElement(tag);
+  node.classList.add(...classes.filter(Boolean));
+  for (const [name, value] of Object.entries(attributes)) {
+    if (name.startsWith("on")) node.addEventListener(name.slice(2), value);
+    // The content security policy forbids style attributes, but not these.
+    else if (name.startsWith("--")) node.style.setProperty(name, value);
+    else if (value !== undefined && value !== null) node.setAttribute(name, value);
+  }
+  node.append(...present(children));
+  return node;
+}
+
+/** Replaces the children. Keyboard focus stays on the element with the same `data-focus`. */
+export function fill(parent, ...children) {
+  const focused = parent.contains(document.activeElement) && document.activeElement.dataset.focus;
+  parent.replaceChildren(...present(children));
+  if (focused) parent.querySelector(`[data-focus="${CSS.escape(focused)}"]`)?.focus({ preventScroll: true });
+}
+
+/** A name inside a sentence, isolated so that right-to-left text cannot reorder the words around it. */
+export const named = (name) => element("bdi.name", {}, name);
+
+const SIGNS = { good: "✓", info: "i", warn: "!", bad: "✕" };
+
+/** A message whose kind shows in its sign as well as its colour. */
+export function note(kind, ...children) {
+  const sign = element("span.sign", { "aria-hidden": true }, SIGNS[kind]);
+  return element(`div.note.${kind}`, {}, sign, element("div", {}, children));
+}
+
+export const tag = (kind, text) => element(`span.tag.${kind}`, {}, text);
+
+export const emptyRow = (columns, text) => element("tr", {}, element("td.empty", { colspan: columns }, text));
+
+/** Calls `act` with the button pressed, and ignores further presses until it is done. */
+export function onSubmit(form, act) {
+  // A quick answer can come between the two clicks of a double click.
+  form.addEventListener("click", (event) => {
+    if (event.detail > 1 && event.target.matches("button")) event.preventDefault();
+  });
+  form.addEventListener("submit", async (event) => {
+    event.preventDefault();
+    if (form.ariaBusy === "true") return;
+    form.ariaBusy = "true";
+    try {
+      await act(event.submitter);
+    } finally {
+      form.ariaBusy = "false";
+    }
+  });
+}

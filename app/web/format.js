@@ -1,0 +1,23 @@
+// Figures as text. Power is in kW.
+
+const decimals = (most) => new Intl.NumberFormat("en-US", { maximumFractionDigits: most }).format;
+const [whole, tenths, exact] = [decimals(0), decimals(1), decimals(4)];
+
+/** As held, for a figure that someone may type back in. */
+export const exactly = exact;
+
+/** Short enough to scan in a table. */
+export const roughly = (kilowatts) => (Math.abs(kilowatts) < 10 ? exact(kilowatts) : tenths(kilowatts));
+
+export const kw = (kilowatts) => `${exact(kilowatts)}\u00a0kW`;
+
+/** Rounded away from 100, so that 100% means exactly full. */
+export function percent(share) {
+  const hundredths = Math.round(share * 100);
+  if (share === 1 || hundredths !== 100) return `${whole(hundredths)}%`;
+  return share < 1 ? "99%" : "101%";
+}
+
+export const count = (number, noun) => `${whole(number)} ${noun}${number === 1 ? "" : "s"}`;
+
+export const totalKw = (racks) => racks.reduce((watts, rack) => watts + Math.round(rack.power_kw * 1000), 0) / 1000;

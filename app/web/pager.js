@@ -1,0 +1,45 @@
+// Showing a long list a page at a time.
+
+import { element, fill } from "./dom.js";
+import { exactly } from "./format.js";
+
+export class Pager {
+  #page = 0;
+
+  /** `redraw` is called when the page is turned, and is expected to call `slice`. */
+  constructor(nav, size, redraw) {
+    Object.assign(this, { nav, size, redraw });
+  }
+
+  /** Turns to the page that holds the item at this position. */
+  turnTo(position) {
+    this.#page = Math.floor(position / this.size);
+    this.redraw();
+  }
+
+  /** The items on the present page. */
+  slice(items) {
+    this.#page = Math.max(0, Math.min(this.#page, Math.ceil(items.length / this.size) - 1));
+    const start = this.#page * this.size;
+    const end = Math.min(start + this.size, items.length);
+    const controls = [
+      element("span.quiet", {}, `${exactly(start + 1)}–${exactly(end)} of ${exactly(items.length)}`),
+      this.#button("Previous", start - 1, start > 0),
+      this.#button("Next", end, end < items.length),
+    ];
+    fill(this.nav, items.length > this.size && controls);
+    return items.slice(start, end);
+  }
+
+  // Not `disabled`, which would drop the keyboard's focus on the last page.
+  #button(text, position, isPossible) {
+    const onclick = () => isPossible && this.turnTo(position);
+    return element("button", { onclick, "aria-disabled": !isPossible, "data-focus": text }, text);
+  }
+}
+
+/** A test for whether a text holds every word that was typed into the input. */
+export function filterOf(input) {
+  const words = input.value.toLowerCase().split(/\s+/);
+  return (text) => words.every((word) => text.toLowerCase().includes(word));
+}

@@ -1,0 +1,51 @@
+// Importing and exporting racks as CSV. The service reads the file, so its bytes are sent as they are.
+
+import * as api from "./api.js";
+import { byId, element, fill, note, onSubmit } from "./dom.js";
+import { count, kw, totalKw } from "./format.js";
+import { explain } from "./refusals.js";
+import { refresh, shown } from "./store.js";
+
+const [dialog, form, news] = ["import-dialog", "import-form", "import-news"].map(byId);
+
+byId("open-import").addEventListener("click", () => {
+  form.reset();
+  fill(news);
+  dialog.showModal();
+});
+byId("close-import").addEventListener("click", () => dialog.close());
+
+onSubmit(form, async (button) => {
+  const options = {
+    dry_run: button.id === "check-sheet",
+    allow_overload: byId("as-installed").checked,
+    encoding: byId("encoding").value.trim(),
+    decimal: byId("decimal").value,
+  };
+  const bytes = await byId("sheet").files[0].arrayBuffer().catch(() => null);
+  // A browser will not read a file that has been saved again since it was chosen.
+  if (!bytes) return fill(news, note("warn", "The file has changed or gone. Choose it again."));
+  fill(news, note("info", "Finding room…"));
+  try {
+    const { items, warnings } = await api.importSheet(shown.hall.name, bytes, options);
+    const racks = `${count(items.length, "rack")}, ${kw(totalKw(items))} in all`;
+    const cautions = warnings.map((warning) => note("warn", warning));
+    if (options.dry_run) return fill(news, note("info", `The file can be imported: ${racks}. Nothing was stored.`), cautions);
+    fill(byId("rack-news"), note("good", `Imported ${racks}.`), cautions);
+    dialog.close();
+    await refresh();
+  } catch (problem) {
+    fill(news, explain(problem));
+  }
+});
+
+byId("export").addEventListener("click", async () => {
+  const { name } = shown.hall;
+  try {
+    const url = URL.createObjectURL(await api.exportSheet(name));
+    element("a", { href: url, download: `${name}.csv` }).click();
+    URL.revokeObjectURL(url);
+  } catch (problem) {
+    fill(byId("rack-news"), explain(problem));
+  }
+});

@@ -1,0 +1,39 @@
+// One line on whether the hall survives: any failure, or the one on show.
+
+import { byId, element, fill, named, note } from "./dom.js";
+import { count, kw } from "./format.js";
+import { go, shown, watchHall } from "./store.js";
+
+const HINT = "Select a device to see the hall with that device failed. Nothing is switched.";
+
+watchHall(({ state, failure }) => fill(byId("verdict"), failure ? duringFailure(failure) : asItStands(state)));
+
+addEventListener("keydown", (event) => {
+  const isTaken = event.target.matches("input, select") || document.querySelector("dialog[open]");
+  if (event.key === "Escape" && shown.hall?.failure && !isTaken) restore();
+});
+
+const restore = () => go(shown.hall.name);
+
+const verdict = (kind, title, ...more) => note(kind, element("strong", {}, title), element("p", {}, more));
+
+function asItStands({ violations }) {
+  if (!violations.length) return verdict("good", "The hall survives the loss of any one device", HINT);
+  const over = new Set(violations.map((broken) => broken.device));
+  return verdict("bad", `${count(over.size, "device")} over a limit`, HINT);
+}
+
+function duringFailure({ failed, safe, devices, single_fed_demands: singleFed }) {
+  const running = devices.filter((device) => !device.down).sort((one, other) => one.margin_kw - other.margin_kw);
+  const { id, margin_kw: margin } = running[0];
+  const over = running.filter((device) => device.margin_kw < 0);
+  const outcome = safe ? "every other device stays within its limit" : `${count(over.length, "device")} overloaded`;
+  const message = verdict(
+    safe ? "info" : "bad",
+    ["If ", named(failed), ` fails: ${outcome}`],
+    `${count(singleFed.length, "rack")} left on one feed. `,
+    safe ? ["Least margin: ", named(id), `, ${kw(margin)}.`] : ["Worst: ", named(id), `, ${kw(-margin)} over.`],
+  );
+  message.append(element("button", { onclick: restore, "data-focus": "restore", title: "Escape" }, "Restore"));
+  return message;
+}
