@@ -11,7 +11,7 @@ from app.planner.live.bounds import cannot_fit
 from app.policies.options import AdaptiveOptions
 from app.policies.scheduler import FALLBACK, Decision, Scheduler
 
-_PACKING_WORK = 200_000_000
+_PACKING_WORK = 160_000_000
 _ONE_BY_ONE_BUDGET_MS = 1200
 _LOOK_AHEAD_MS = {"low": 3, "medium": 6, "high": 40}
 _TINY_HALL = 12

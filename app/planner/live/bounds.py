@@ -7,26 +7,19 @@ import numpy as np
 from app.domain.capacity import free_w
 from app.domain.loads import Loads
 from app.domain.room import leaf_room_w, roomiest_pair
+from app.domain.safety import violations
 
 _SIZES_TRIED = 64
 
 
-def cannot_fit(loads: Loads, powers_w: Sequence[int]) -> bool:
-    """True only if no assignment adds all these demands to the loads as they stand."""
-    if not powers_w:
-        return False
-    roomiest = roomiest_pair(loads)
-    if roomiest is None or roomiest[1] < max(powers_w):
-        return True
-    return too_much(loads, sum(powers_w)) or _too_many(loads, powers_w)
-
-
-def too_much(loads: Loads, added_w: int) -> bool:
-    """True only if the hall could not hold this much more power, however its demands were arranged."""
-    hall = loads.hall
-    ceiling_hw = np.minimum(2 * hall.capacity_w, 2 * hall.failover_w - loads.worst_inherited_hw)
+def cannot_fit(loads: Loads, powers_w: Sequence[int], besides_w: int = 0) -> bool:
+    """True only if no assignment adds all these demands, and `besides_w` in pieces of any size, to the loads."""
+    if powers_w:
+        roomiest = roomiest_pair(loads)
+        if roomiest is None or roomiest[1] < max(powers_w) or _too_many(loads, powers_w):
+            return True
     # Racks over a limit hold more than their part of the hall should, so the hall's total says nothing then.
-    return bool((loads.load_hw <= ceiling_hw).all()) and added_w > free_w(loads)
+    return sum(powers_w) + besides_w > free_w(loads) and not violations(loads)
 
 
 def _too_many(loads: Loads, powers_w: Sequence[int]) -> bool:

@@ -43,7 +43,10 @@ class Tree(NamedTuple):
 def residents_by_device(ledger: Ledger) -> Residents:
     racks = ledger.racks
     order = np.lexsort((racks["home_other"], racks["home_one"], -racks["power"]))
-    ranks, feeds = np.tile(np.arange(len(racks)), 2), np.concatenate([racks["home_one"][order], racks["home_other"][order]])
+    ranks, feeds = (
+        np.tile(np.arange(len(racks)), 2),
+        np.concatenate([racks["home_one"][order], racks["home_other"][order]]),
+    )
     keys = []
     for _ in range(total(ledger, "levels")):
         ranks, feeds = ranks[feeds != NOWHERE], feeds[feeds != NOWHERE]

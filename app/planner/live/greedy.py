@@ -6,7 +6,7 @@ from app.domain.hall import Ints
 from app.planner.compiled import compiled
 from app.planner.live.ledger import NOWHERE, Ledger, inherited_hw, relocate, room_w
 
-TIGHT = 0.2
+TIGHT = 0.03
 """A weight on the room left that fills devices one after another, and so keeps room for large demands."""
 LEVEL = -1.0
 """One that fills all devices evenly, and so keeps partners for every device to the end."""

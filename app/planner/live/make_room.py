@@ -46,7 +46,7 @@ def make_room(
     # However short the time, demands that simply fit get their answer.
     if packed := packing.search(ledger, _PACKING_WORK):
         plan = RoomPlan("found", pairs=question.pairs(layout_of(packed)), fewest=True)
-    elif total(ledger, "leaves") and len(ledger.racks):
+    elif total(ledger, "leaves"):
         plan = _Search(question, ledger, max_moves, deadline, seed).run()
     else:
         plan = RoomPlan("impossible")

@@ -111,7 +111,9 @@ class MoveModel:
             load = model.new_int_var(0, everything_w, "")
             model.add(load == sum(pair_w for share in by_root.values() for pair_w in share))
             limits = [model.add(load <= 2 * hall.devices[device].capacity_w)]
-            limits += [model.add(load + sum(share) <= 2 * hall.devices[device].failover_w) for share in by_root.values()]
+            limits += [
+                model.add(load + sum(share) <= 2 * hall.devices[device].failover_w) for share in by_root.values()
+            ]
             if device in broken and device not in pinned_on:
                 # It may stay over its limit as long as it gains nothing.
                 mended = model.new_bool_var("")

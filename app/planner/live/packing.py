@@ -14,6 +14,13 @@ from app.planner.live.tables import build_ledger, copy_of
 
 _GREEDY_SHARE = 8
 _WORK_PER_DEMAND_SQUARED = 400_000
+_RUNS = [(0.02, 0.005), (0.08, 0.05), (0.2, 0.15), (0.7, 0.04)]
+"""Each run's share of the work, and its heat as a share of the mean power.
+
+A short, cool run mends a near miss and keeps the greedy shape; longer, hotter ones rearrange everything.
+"""
+_COLDEST = 0.001
+_SWAP_SHARE = 0.7
 
 
 def pack(loads: Loads, powers_w: Sequence[int], work: int) -> list[Pair] | None:
@@ -53,15 +60,12 @@ def search(empty: Ledger, work: int) -> Ledger | None:
             return starts[-1]
     work -= sum(total(start, "work") for start in starts)
     ledger, typical_w = min(starts, key=_left_over_w), float(np.mean(empty.racks["power"][:arrivals]))
-    # A short cool run mends a near miss and keeps the greedy shape; longer, hotter ones rearrange everything.
-    for seed, (share, heat) in enumerate(RUNS):
-        if anneal(ledger, arrivals, Schedule(seed, max(1, int(share * work)), heat * typical_w, COLD * typical_w, SWAP)):
+    for seed, (share, heat) in enumerate(_RUNS):
+        schedule = Schedule(seed, max(1, int(share * work)), heat * typical_w, _COLDEST * typical_w, _SWAP_SHARE)
+        if anneal(ledger, arrivals, schedule):
             return ledger
     return None
 
-RUNS=[(.02,.005),(.08,.05),(.2,.15),(.7,.04)]
-COLD=.001
-SWAP=.7
 
 def _left_over_w(ledger: Ledger) -> int:
     return int(ledger.racks["power"][ledger.racks["one"] == NOWHERE].sum())

@@ -1,10 +1,10 @@
 """The question and the answer of making room. Importing this loads no solver."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from app.domain.capacity import free_w
 from app.domain.hall import Hall, Ints, Pair, pair_of
 from app.domain.loads import Loads
 from app.domain.room import roomiest_pair
@@ -52,14 +52,13 @@ class Question:
 
     def __init__(self, hall: Hall, residents: Sequence[Resident], arrivals: Sequence[Arrival]) -> None:
         self.hall, self.residents, self.arrivals = hall, residents, arrivals
-        self.loads = Loads(hall, ((resident.pair, resident.power_w) for resident in residents))
+        self.loads = _loads_of(hall, residents)
         self.movers = [index for index, resident in enumerate(residents) if resident.movable and resident.power_w]
         free = (index for index, arrival in enumerate(arrivals) if arrival.pair is None and arrival.power_w)
         self.free = sorted(free, key=lambda index: -arrivals[index].power_w)
         self.free_w = [arrivals[index].power_w for index in self.free]
-        self.loose_w = sum(self.free_w) + sum(residents[index].power_w for index in self.movers)
         self.pinned = [(arrival.pair, arrival.power_w) for arrival in arrivals if arrival.pair is not None]
-        self.fixed = Loads(hall, ((resident.pair, resident.power_w) for resident in residents if not resident.movable))
+        self.fixed = _loads_of(hall, [resident for resident in residents if not resident.movable])
         """What no plan can change: the immovable residents and the pinned arrivals."""
         self._pins_fit = True
         for pair, power_w in self.pinned:
@@ -68,11 +67,10 @@ class Question:
 
     def is_hopeless(self) -> bool:
         """True only if no number of moves would do."""
-        if not self._pins_fit:
-            return True
-        if cannot_fit(self.fixed, [arrival.power_w for arrival in self.arrivals if arrival.pair is None]):
-            return True
-        return not violations(self.loads) and self.loose_w > free_w(self.fixed)
+        # Movers on a broken limit may stay there, so they need not fit in the room that the fixed racks leave.
+        movers_w = 0 if violations(self.loads) else sum(self.residents[index].power_w for index in self.movers)
+        unpinned_w = [arrival.power_w for arrival in self.arrivals if arrival.pair is None]
+        return not self._pins_fit or cannot_fit(self.fixed, unpinned_w, movers_w)
 
     def moves(self, layout: Ints) -> list[Move]:
         rows = layout[len(self.free) :].tolist()
@@ -86,3 +84,10 @@ class Question:
         if len(pairs) < len(self.arrivals) and (roomiest := roomiest_pair(self.loads)):
             return [pairs.get(index, roomiest[0]) for index in range(len(self.arrivals))]
         return [pairs[index] for index in range(len(self.arrivals))]
+
+
+def _loads_of(hall: Hall, residents: Sequence[Resident]) -> Loads:
+    pair_w: Counter[Pair] = Counter()
+    for resident in residents:
+        pair_w[resident.pair] += resident.power_w
+    return Loads(hall, pair_w.items())

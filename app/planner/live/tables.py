@@ -52,7 +52,9 @@ def build_ledger(
 
 def ledger_for(question: Question) -> Ledger:
     movers = [question.residents[index] for index in question.movers]
-    ledger = build_ledger(question.loads, leaf_room_w(question.fixed) > 0, question.free_w, movers, len(question.pinned))
+    ledger = build_ledger(
+        question.loads, leaf_room_w(question.fixed) > 0, question.free_w, movers, len(question.pinned)
+    )
     for pair, power_w in question.pinned:
         if power_w:
             shift(ledger, *pair, power_w, 1)
