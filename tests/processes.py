@@ -43,6 +43,12 @@ def wait_for(condition, seconds=300):
     return value
 
 
+def is_alive(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
 class Process:
     """Starts at once. Its `with` block waits until it is ready, and kills it at the end."""
 

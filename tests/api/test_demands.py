@@ -50,7 +50,7 @@ def test_every_policy_fills_safely_refuses_honestly_and_reuses_freed_room(new_ha
 def test_a_strict_policy_refuses_where_the_paper_stops(new_hall):
     hall = new_hall(policy="worst_case", policy_options={"strict": True})
     for _ in range(2):
-        expect(201, hall.place(100))
+        expect(201, hall.place(150))
     problem = refused(409, "no_capacity", hall.place(10))
     assert "strict" in problem["detail"]
     assert problem["largest_placeable_kw"] > 10

@@ -1,0 +1,65 @@
+"""The backup and restore that the manual describes, and `twinfeed check`."""
+
+import shutil
+import sqlite3
+import subprocess
+from contextlib import closing
+
+from tests.conftest import require
+from tests.databases import sql
+from tests.halls import HallOverHttp, expect
+from tests.processes import Server, twinfeed
+
+
+def back_up(url, file):
+    if url.startswith("sqlite"):
+        with closing(sqlite3.connect(url.removeprefix("sqlite:///"))) as live:
+            live.execute("VACUUM INTO ?", [str(file)])
+    else:
+        require(shutil.which("pg_dump"), "no pg_dump on PATH")
+        subprocess.run(["pg_dump", "--format=custom", f"--file={file}", url], check=True)
+
+
+def restore(url, file):
+    if url.startswith("sqlite"):
+        with closing(sqlite3.connect(file)) as saved, closing(sqlite3.connect(url.removeprefix("sqlite:///"))) as live:
+            saved.backup(live)
+    else:
+        subprocess.run(["pg_restore", "--clean", "--single-transaction", f"--dbname={url}", file], check=True)
+
+
+def test_a_restored_hall_is_whole_even_for_a_replica_that_was_left_running(tmp_path, database_url):
+    with Server(tmp_path, database_url, job_slots=0) as forgotten:
+        stale = HallOverHttp(forgotten.http, "saved")
+        expect(201, stale.put())
+        expect(201, stale.place(10, "kept", devices=["d1", "d2"]))
+        saved = stale.state(), stale.demands(), stale.events()
+        back_up(database_url, tmp_path / "backup")
+        expect(201, stale.place(150, "lost", devices=["d3", "d4"]))
+        restore(database_url, tmp_path / "backup")
+        with Server(tmp_path, database_url) as restarted:
+            hall = HallOverHttp(restarted.http, "saved")
+            assert (hall.state(), hall.demands(), hall.events()) == saved
+            # The hall is now at the version that the forgotten replica remembers, with other loads.
+            expect(201, hall.place(140, "new", devices=["d1", "d2"]))
+            expect(409, stale.place(1, devices=["d1", "d2"]))
+            assert stale.state() == hall.state()
+    assert twinfeed("check", database_url=database_url).returncode == 0
+
+
+def test_check_reports_each_load_that_differs_from_the_demands(server, hall):
+    expect(201, hall.place(10, "r1", devices=["d1", "d2"]))
+    tamper = "UPDATE demands SET power_w = :power_w WHERE datacenter = :name"
+    sql(server.database_url, tamper, power_w=10_001, name=hall.name)
+    report = twinfeed("check", database_url=server.database_url)
+    sql(server.database_url, tamper, power_w=10_000, name=hall.name)
+    assert report.returncode == 1
+    assert "pair 'd1' and 'd2': 10 kW stored, 10.001 kW of demands" in report.stdout
+    assert "device 'd2': 5 kW (10 kW in failover) stored, 5.0005 kW (10.001 kW in failover) of demands" in report.stdout
+    assert report.stdout.endswith("With differences: 1.\n")
+
+
+def test_check_creates_no_database(tmp_path):
+    report = twinfeed("check", cwd=tmp_path)
+    assert (report.returncode, "There is no database" in report.stderr) == (1, True)
+    assert not list(tmp_path.iterdir())

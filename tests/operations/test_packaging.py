@@ -1,0 +1,38 @@
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from tests.databases import sql
+from tests.processes import TWINFEED, environment
+
+ROOT = Path(__file__).parents[2]
+
+
+def run(*command, **options):
+    done = subprocess.run(command, capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def test_the_wheel_carries_the_page_and_migrates_a_database_from_any_folder(tmp_path):
+    run(sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(tmp_path / "installed")
+    assert (tmp_path / "installed/app/web/index.html").is_file()
+    script = (
+        "import app.services.setup as setup, app.settings as settings;"
+        "setup.prepare_database(settings.Settings()); print(setup.__file__)"
+    )
+    variables = environment() | {"PYTHONPATH": str(tmp_path / "installed")}
+    assert str(tmp_path / "installed") in run(sys.executable, "-c", script, cwd=tmp_path, env=variables)
+    assert sql(f"sqlite:///{tmp_path}/twinfeed.db", "SELECT count(*) FROM demands") == [(0,)]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="hadolint is installed on Linux only")
+def test_the_container_files_pass_their_linters():
+    run(Path(TWINFEED).with_name("hadolint"), ROOT / "Dockerfile")
+    checker = Path(TWINFEED).with_name("check-jsonschema")
+    assert "ok" in run(checker, "--builtin-schema", "vendor.compose-spec", ROOT / "docker-compose.yml")

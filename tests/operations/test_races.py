@@ -1,0 +1,128 @@
+"""Many clients, two servers, and servers that die."""
+
+import random
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+
+import httpx
+import psycopg
+import pytest
+
+from tests.halls import HallOverHttp, as_racks, expect
+from tests.oracle import excesses
+from tests.processes import Server, twinfeed, wait_for
+
+CLIENTS = 16
+
+
+@pytest.fixture
+def replicas(tmp_path, database_url):
+    """Started at the same moment on an empty database, so they race to migrate it too."""
+    with ExitStack() as cleanup:
+        servers = [Server(tmp_path, database_url, job_slots=0) for _ in range(2)]
+        for server in servers:
+            cleanup.callback(server.close)
+        for server in servers:
+            server.wait_until_ready()
+        yield servers
+
+
+def until_answered(clients, rng, body):
+    while True:
+        try:
+            return rng.choice(clients).post("/demands", json=body)
+        except httpx.TransportError:
+            time.sleep(0.05)
+
+
+def test_nothing_acknowledged_is_lost_moved_or_overloaded_while_servers_are_killed(replicas):
+    hall = HallOverHttp(replicas[0].http, "raced")
+    expect(201, hall.put(device_count=8, policy="worst_case"))
+    rng = random.Random(0)
+    powers = {f"r{number}": rng.randint(500, 9000) / 1000 for number in range(240)}
+    answers, killed_both = [], threading.Event()
+
+    def race(seed):
+        rng = random.Random(seed)
+        with replicas[0].client() as one, replicas[1].client() as other:
+            for turn, name in enumerate(rng.sample(sorted(powers), 60)):
+                if turn == 55:
+                    killed_both.wait()
+                body = {"datacenter": hall.name, "id": name, "power_kw": powers[name]}
+                answers.append((name, until_answered([one, other], rng, body)))
+
+    with ThreadPoolExecutor(CLIENTS) as pool:
+        races = [pool.submit(race, seed) for seed in range(CLIENTS)]
+        for server, answered in zip(replicas, (40, 150), strict=True):
+            wait_for(lambda answered=answered: len(answers) >= answered)
+            server.kill()
+            server.start()
+        killed_both.set()
+        for finished in races:
+            finished.result()
+
+    replicas[0].wait_until_ready()
+    held = {demand["id"]: demand for demand in hall.demands()}
+    assert {response.status_code for _, response in answers} == {200, 201, 409}
+    for name, response in answers:
+        if response.status_code == 409:
+            # Nothing is released, so what had no room then has none now.
+            assert response.json()["code"] == "no_capacity"
+            assert name not in held
+        else:
+            assert response.json() == held[name]
+    created = [name for name, response in answers if response.status_code == 201]
+    assert len(created) == len(set(created))
+    assert min(powers[name] for name, _ in answers if name not in held) > hall.state()["largest_placeable_kw"]
+    assert not excesses(hall.devices(), as_racks(held.values()))
+    assert twinfeed("check", database_url=replicas[0].database_url).returncode == 0
+
+
+def test_replicas_agree_on_who_creates_and_on_every_answer(replicas):
+    def from_both(act):
+        with ThreadPoolExecutor(CLIENTS) as pool:
+            halls = [HallOverHttp(replicas[number % 2].http, "shared") for number in range(CLIENTS)]
+            return sorted(response.status_code for response in pool.map(act, halls))
+
+    assert from_both(lambda hall: hall.put()) == [200] * 15 + [201]
+    assert from_both(lambda hall: hall.place(1, headers={"Idempotency-Key": "once"})) == [200] * 15 + [201]
+    assert from_both(lambda hall: hall.place(1)) == [201] * 16
+
+    policies = ["adaptive", "stochastic", "worst_case", "small_demands", "random"]
+    rng = random.Random(1)
+    powers = [rng.randint(1000, 60_000) / 1000 for _ in range(45)]
+
+    def feed(name, policy, servers, numbers):
+        answers = []
+        for number in numbers:
+            hall = HallOverHttp(servers[number % len(servers)].http, f"{name}-{policy}")
+            if number == 0:
+                expect(201, hall.put(device_count=20, policy=policy))
+            answers.append(expect(201, hall.place(powers[number], f"r{number}"))["devices"])
+            if number % 7 == 6:
+                expect(204, hall.release(f"r{number - 3}"))
+        return answers
+
+    undisturbed = {policy: feed("calm", policy, replicas[:1], range(45)) for policy in policies}
+    first_part = {policy: feed("handed-round", policy, replicas, range(26)) for policy in policies}
+    replicas[1].kill()
+    replicas[1].start()
+    replicas[1].wait_until_ready()
+    for policy in policies:
+        assert first_part[policy] + feed("handed-round", policy, replicas, range(26, 45)) == undisturbed[policy], policy
+
+
+def test_on_postgresql_a_locked_hall_holds_up_no_other(tmp_path, postgres_url):
+    with Server(tmp_path, postgres_url) as server, ThreadPoolExecutor(60) as pool:
+        locked, free = HallOverHttp(server.http, "locked"), HallOverHttp(server.http, "free")
+        for hall in (locked, free):
+            expect(201, hall.put(policy="first_fit"))
+        with psycopg.connect(postgres_url) as holder:
+            holder.execute("SELECT 1 FROM datacenters WHERE name = 'locked' FOR UPDATE")
+            waiting = [pool.submit(locked.place, 1) for _ in range(60)]
+            wait_for(lambda: holder.execute("SELECT 1 FROM pg_locks WHERE NOT granted").fetchall())
+            expect(201, free.place(1))
+            assert not any(request.done() for request in waiting)
+        assert {request.result().status_code for request in waiting} == {201}

@@ -1,0 +1,40 @@
+from tests.databases import sql
+from tests.halls import expect
+from tests.plans import SMALL_PLAN, long_plan, wait_for_job
+from tests.processes import Process, Server, is_alive, wait_for
+
+
+def test_another_worker_finishes_the_job_of_one_that_was_killed(tmp_path, database_url):
+    with Server(tmp_path, database_url, job_slots=0) as server:
+        job = server.http.post("/plan/jobs", json=long_plan(6)).headers["location"]
+        with Process(tmp_path, "worker", database_url=database_url) as doomed:
+            wait_for(lambda: server.http.get(job).json()["devices_used"])
+            family = doomed.family()
+            doomed.kill()
+            assert server.http.get(job).json()["status"] == "running"
+            wait_for(lambda: not any(map(is_alive, family)), seconds=30)
+        with Process(tmp_path, "worker", database_url=database_url):
+            finished = wait_for_job(server.http, job, status="succeeded")
+    assert finished["attempts"] == 2
+    assert len(finished["result"]["assignments"]) == len(long_plan(6)["demands"])
+
+
+def test_a_job_whose_solver_keeps_dying_fails_and_finished_jobs_expire(tmp_path, sqlite_url):
+    with Server(tmp_path, sqlite_url, job_retention_days=5 / 86_400) as server:
+        idle = set(server.family())
+        job = server.http.post("/plan/jobs", json=long_plan(3600)).headers["location"]
+        (solver,) = wait_for(lambda: set(server.family()) - idle)
+        sql(sqlite_url, "UPDATE plan_jobs SET attempts = 5")
+        solver.kill()
+        assert "5 attempts" in wait_for_job(server.http, job, status="failed")["error"]
+        wait_for(lambda: server.http.get(job).status_code == 404)
+        wait_for(lambda: sql(sqlite_url, "SELECT * FROM workflow_status") == [])
+        assert sql(sqlite_url, "SELECT * FROM plan_job_documents") == []
+
+
+def test_the_queue_has_a_largest_length(tmp_path, sqlite_url):
+    with Server(tmp_path, sqlite_url, job_slots=0) as server:
+        for _ in range(100):
+            expect(202, server.http.post("/plan/jobs", json=SMALL_PLAN))
+        assert expect(429, server.http.post("/plan/jobs", json=SMALL_PLAN))["code"] == "too_many_solves"
+        assert 'twinfeed_jobs{status="queued"} 100' in server.http.get("/metrics").text

@@ -1,0 +1,49 @@
+from contextlib import closing
+
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.runtime.migration import MigrationContext
+
+from app.store.database import Database
+from app.store.migrate import upgrade
+from app.store.tables import metadata
+from tests.databases import sql
+from tests.processes import free_port, twinfeed
+
+
+def test_the_migrations_build_exactly_the_tables_in_the_code(database_url):
+    with closing(Database(database_url)) as database:
+        upgrade(database)
+        upgrade(database)
+        with database.reading() as transaction:
+            assert compare_metadata(MigrationContext.configure(transaction), metadata) == []
+
+
+@pytest.mark.parametrize("command", ["serve", "check"])
+def test_a_database_newer_than_the_code_is_refused(database_url, command):
+    with closing(Database(database_url)) as database:
+        upgrade(database)
+    sql(database_url, "UPDATE alembic_version SET version_num = '9999'")
+    refusal = twinfeed(command, database_url=database_url)
+    assert refusal.returncode == 1
+    assert refusal.stderr.startswith("Error: The database is newer than this Twinfeed")
+
+
+@pytest.mark.parametrize(
+    ("settings", "cause"),
+    [
+        ({"database_url": "sqlite://"}, "must name a file"),
+        ({"database_url": "mysql://user:hunter2@db.example/db"}, "sqlite:/// or postgresql://"),
+        ({"database_url": "hunter2"}, "not a URL"),
+        ({"database_url": "sqlite:///no/such/folder.db"}, "unable to open"),
+        ({"database_url": f"postgresql://user:hunter2@127.0.0.1:{free_port()}/db"}, "Cannot use the database"),
+        ({"max_solves": "none"}, "TWINFEED_MAX_SOLVES"),
+        ({"api_keys": "hunter2 hunter2"}, "API key"),
+        ({"api_keys": "hunter2", "read_only_api_keys": "hunter2"}, "twice"),
+    ],
+)
+def test_a_bad_setting_stops_the_start_with_its_cause_and_no_secret(tmp_path, settings, cause):
+    refusal = twinfeed("serve", cwd=tmp_path, **settings)
+    assert (refusal.returncode, refusal.stderr[:7]) == (1, "Error: ")
+    assert cause in refusal.stderr
+    assert "hunter2" not in refusal.stderr
