@@ -1,0 +1,23 @@
+FROM python:3.13-slim AS build
+WORKDIR /source
+COPY pyproject.toml constraints.txt README.md ./
+COPY app app
+COPY migrations migrations
+RUN python -m venv /opt/twinfeed \
+    && /opt/twinfeed/bin/pip install --no-cache-dir --constraint constraints.txt .
+
+FROM python:3.13-slim
+RUN useradd --uid 10001 --no-create-home twinfeed \
+    && install -d -o twinfeed /data
+COPY --from=build /opt/twinfeed /opt/twinfeed
+ENV PATH=/opt/twinfeed/bin:$PATH \
+    TWINFEED_DATABASE_URL=sqlite:////data/twinfeed.db \
+    NUMBA_CACHE_DIR=/data/compiled
+USER 10001
+WORKDIR /data
+VOLUME /data
+EXPOSE 8000
+HEALTHCHECK --interval=10s --timeout=6s --start-period=180s \
+    CMD ["python", "-c", "import http.client as h; c = h.HTTPConnection('127.0.0.1', 8000); c.request('GET', '/readyz'); raise SystemExit(c.getresponse().status != 200)"]
+ENTRYPOINT ["twinfeed"]
+CMD ["serve", "--host", "0.0.0.0", "--port", "8000"]
