@@ -1,0 +1,155 @@
+"""The service over HTTP, as ratios measured in one run: python -m benchmarks.speed [latency] [growth] [job]."""
+
+import http.client
+import json
+import random
+import socket
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import psutil
+
+from tests.databases import KINDS, NO_POSTGRES, empty_database, postgres_is_running
+from tests.processes import Server, environment, free_port, wait_for
+
+_POLICIES = ["worst_case", "adaptive"]
+_CAPACITY_KW, _FAILOVER_KW = 1000, 1333
+_SAMPLES = 600
+
+
+class Caller:
+    """One keep-alive connection, on the standard library's client because it adds least to what is measured."""
+
+    def __init__(self, port: int) -> None:
+        self._connection = http.client.HTTPConnection("127.0.0.1", port)
+        self._last_used = 0.0
+
+    def time_placement(self, datacenter: str, power_kw: float) -> float | None:
+        """Seconds, or None for a refusal."""
+        body = json.dumps({"datacenter": datacenter, "power_kw": power_kw}).encode()
+        if time.perf_counter() - self._last_used > 2:
+            self._connection.close()
+        started = time.perf_counter()
+        self._connection.request("POST", "/demands", body, {"Content-Type": "application/json"})
+        response = self._connection.getresponse()
+        answer = response.read()
+        self._last_used = time.perf_counter()
+        assert response.status in (201, 409), answer
+        return self._last_used - started if response.status == 201 else None
+
+
+def latency(server: Server) -> None:
+    """Halls are filled to the first refusal, and each placement is followed by one on the floor."""
+    with _floor(server.database_url) as floor:
+        for policy in _POLICIES:
+            for device_count in (24, 1000):
+                rng, service, bare_hall = random.Random(0), Caller(server.port), _new_hall(server, device_count, policy)
+                own: list[float] = []
+                bare: list[float] = []
+                while len(own) < _SAMPLES:
+                    hall = _new_hall(server, device_count, policy)
+                    while seconds := service.time_placement(hall, power_kw := round(rng.uniform(20, 400), 1)):
+                        own.append(seconds)
+                        bare.append(floor.time_placement(bare_hall, power_kw) or 0)
+                median, median_floor = statistics.median(own), statistics.median(bare)
+                print(
+                    f"  {policy:10} {device_count:5,} devices: {median / median_floor:4.1f} x the floor "
+                    f"({median * 1000:.2f} ms against {median_floor * 1000:.2f} ms; slowest {max(own) * 1000:.0f} ms)"
+                )
+
+
+def growth(server: Server) -> None:
+    """One hall takes 100,000 demands one by one. Its last 500 take turns with the 500 up to a twin's 1,000th."""
+    for policy in _POLICIES:
+        rng, service = random.Random(0), Caller(server.port)
+
+        def place(hall: str, rng: random.Random = rng, service: Caller = service) -> float:
+            seconds = service.time_placement(hall, round(rng.uniform(10, 150), 1))
+            assert seconds, "the hall is full"
+            return seconds
+
+        old, young = _new_hall(server, 10_000, policy), _new_hall(server, 10_000, policy)
+        slowest = max(place(hall) for hall, count in ((old, 99_500), (young, 500)) for _ in range(count))
+        late, early = map(statistics.median, zip(*((place(old), place(young)) for _ in range(500)), strict=True))
+        server.http.get(f"/datacenters/{old}/state").raise_for_status()
+        print(
+            f"  {policy:10} 100,000th placement: {late / early:.2f} x the 1,000th ({late * 1000:.2f} ms against "
+            f"{early * 1000:.2f} ms; slowest {slowest * 1000:.0f} ms); {_memory_mb(server):.0f} MB"
+        )
+        for hall in (old, young):
+            server.http.delete(f"/datacenters/{hall}", params={"force": "true"}).raise_for_status()
+
+
+def job(server: Server) -> None:
+    rng = random.Random(0)
+    demands = [{"power_kw": round(rng.uniform(20, 400), 3)} for _ in range(100_000)]
+    request = {"capacity_kw": _CAPACITY_KW, "failover_kw": _FAILOVER_KW, "demands": demands, "time_limit_s": 60}
+    location = server.http.post("/plan/jobs", json=request).headers["location"]
+    started, peak_mb = time.monotonic(), 0.0
+    while (found := server.http.get(location).json())["status"] in ("queued", "running"):
+        peak_mb = max(peak_mb, _memory_mb(server))
+        time.sleep(0.2)
+    used, bound = found["result"]["devices_used"], found["result"]["lower_bound"]
+    print(
+        f"  100,000 demands as a job: {used:,} devices, {used / bound - 1:.2%} above the bound, "
+        f"in {time.monotonic() - started:.0f} s and {peak_mb:.0f} MB"
+    )
+
+
+def _new_hall(server: Server, device_count: int, policy: str) -> str:
+    name = uuid.uuid4().hex
+    spec = {"device_count": device_count, "capacity_kw": _CAPACITY_KW, "failover_kw": _FAILOVER_KW, "policy": policy}
+    server.http.put(f"/datacenters/{name}", json=spec).raise_for_status()
+    return name
+
+
+def _memory_mb(server: Server) -> float:
+    """Resident memory, summed over the server and every process that it has started."""
+    total = 0
+    for process in server.family():
+        with suppress(psutil.NoSuchProcess):
+            total += process.memory_info().rss
+    return total / 1e6
+
+
+@contextmanager
+def _floor(database_url: str) -> Iterator[Caller]:
+    def is_listening() -> bool:
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", port)) == 0
+
+    port = free_port()
+    command = [sys.executable, "-m", "benchmarks.floor", str(port)]
+    with subprocess.Popen(command, env=environment(database_url=database_url)) as process:
+        try:
+            wait_for(is_listening)
+            yield Caller(port)
+        finally:
+            process.kill()
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (latency, growth, job)}
+    for name in sys.argv[1:] or parts:
+        for kind in KINDS:
+            print(f"{name} on {kind}", flush=True)
+            if kind == "postgresql" and not postgres_is_running():
+                print(f"  skipped: {NO_POSTGRES}")
+                continue
+            with (
+                tempfile.TemporaryDirectory() as folder,
+                empty_database(kind, Path(folder)) as url,
+                Server(Path(folder), url) as server,
+            ):
+                parts[name](server)
+
+
+if __name__ == "__main__":
+    main()
