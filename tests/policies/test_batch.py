@@ -51,11 +51,12 @@ def test_a_short_batch_that_fits_is_the_same_as_single_calls(policy):
 
 
 def test_a_strict_policy_keeps_the_order_given_and_stops_where_it_would():
-    hall, powers_w = Hall.identical(8, 1000, 1000), [2, 900, 300, 450, 2, 900, 300, 450, 900, 300]
+    hall, powers_w = Hall.identical(8, 1000, 1000), [2, 900, 300, 450, *[150] * 50]
     expected = one_by_one(scheduler_for(hall, "worst_case", strict=True), powers_w)
-    assert place_batch(scheduler_for(hall, "worst_case", strict=True), powers_w[: len(expected)]) == expected
-    assert place_batch(scheduler_for(hall, "worst_case", strict=True), powers_w) is None
-    assert place_batch(scheduler_for(hall, "worst_case"), powers_w) is not None
+    taken, one_more = powers_w[: len(expected)], powers_w[: len(expected) + 1]
+    assert place_batch(scheduler_for(hall, "worst_case", strict=True), taken) == expected
+    assert place_batch(scheduler_for(hall, "worst_case", strict=True), one_more) is None
+    assert place_batch(scheduler_for(hall, "worst_case"), one_more) is not None
 
 
 @pytest.mark.parametrize(("policy", "decided_by"), [("adaptive", "adaptive"), ("worst_case", "fallback")])

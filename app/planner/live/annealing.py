@@ -30,7 +30,7 @@ def anneal(ledger: Ledger, arrivals: int, schedule: Schedule) -> bool:
     racks, totals = ledger.racks, ledger.totals[0]
     for index in range(arrivals):
         if racks[index].one == NOWHERE:
-            one = _roomy_leaf(ledger, np.int64(NOWHERE))
+            one = _roomy_leaf(ledger, NOWHERE)
             relocate(ledger, index, one, _roomy_leaf(ledger, one))
     start, cooling = totals.work, np.log(schedule.cold_w / schedule.hot_w) / schedule.work
     steps = np.empty((2, 3), dtype=np.int64)
@@ -68,7 +68,7 @@ def _propose(ledger: Ledger, schedule: Schedule, steps: Any) -> int:
     if kind < 0.15 and not at_home and index >= totals.arrivals:
         stays, target = rack.home_one, rack.home_other
     else:
-        stays = kept if kind < 0.8 and ledger.devices[kept].open else _roomy_leaf(ledger, np.int64(NOWHERE))
+        stays = kept if kind < 0.8 and ledger.devices[kept].open else _roomy_leaf(ledger, NOWHERE)
         target = _roomy_leaf(ledger, stays)
     steps[0, 0], steps[0, 1], steps[0, 2] = index, stays, target
 

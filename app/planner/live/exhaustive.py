@@ -29,10 +29,14 @@ class Tree(NamedTuple):
 
     residents: Ints
     first_resident: Ints
+    """The two fields of `Residents`."""
     settled_at: Ints
-    """For each rack, the depth at which it was lifted or told to stay; 0 while it is still free to be lifted."""
+    """For each rack, the depth at which it was lifted or told to stay, -1 if it was displaced before, else 0."""
     frames: Table
-    """One choice for each depth from 1: of a resident to lift off `device`, or else of a pair for `rack`."""
+    """One choice for each depth from 1: of a resident to lift off `device`, or else of a pair for `rack`.
+
+    `first` and `second` are where to go on: a position in `residents`, or two in the ledger's `partners`.
+    """
     lifts: NDArray[np.int8]
     """By depth and leaf, the fewest lifts that make room there for that depth's rack."""
     linked_to: NDArray[np.int32]
@@ -43,10 +47,8 @@ class Tree(NamedTuple):
 def residents_by_device(ledger: Ledger) -> Residents:
     racks = ledger.racks
     order = np.lexsort((racks["home_other"], racks["home_one"], -racks["power"]))
-    ranks, feeds = (
-        np.tile(np.arange(len(racks)), 2),
-        np.concatenate([racks["home_one"][order], racks["home_other"][order]]),
-    )
+    ranks = np.tile(np.arange(len(racks)), 2)
+    feeds = np.concatenate([racks["home_one"][order], racks["home_other"][order]])
     keys = []
     for _ in range(total(ledger, "levels")):
         ranks, feeds = ranks[feeds != NOWHERE], feeds[feeds != NOWHERE]
@@ -61,11 +63,12 @@ def plant(ledger: Ledger, residents: Residents, arrivals: int, max_moves: int) -
 
     Racks that are displaced already stay where they are.
     """
-    unplaced = np.count_nonzero(ledger.racks["one"][:arrivals] == NOWHERE)
+    unplaced = int(np.count_nonzero(ledger.racks["one"][:arrivals] == NOWHERE))
     shape = (unplaced + 2 * max_moves + 2, len(ledger.devices))
-    state = table(1, "arrivals moves_left depth at_new_node")
+    state = table(1, ("arrivals", "moves_left", "depth", "at_new_node"))
     state["arrivals"], state["moves_left"], state["at_new_node"] = arrivals, max_moves, True
-    settled_at, frames = np.zeros(len(ledger.racks), dtype=np.int64), table(shape[0], "device rack first second")
+    frames = table(shape[0], ("device", "rack", "first", "second"))
+    settled_at = np.zeros(len(ledger.racks), dtype=np.int64)
     settled_at[ledger.displaced[: total(ledger, "displaced")]] = -1
     return Tree(*residents, settled_at, frames, np.zeros(shape, np.int8), np.full(shape, NOWHERE, np.int32), state)
 
@@ -99,7 +102,7 @@ def _open_frame(ledger: Ledger, tree: Tree) -> bool:
     most = 0
     for slot in range(totals.overloaded):
         device = ledger.overloaded[slot]
-        lifts = _lifts_needed(ledger, tree, device, np.int64(0))
+        lifts = _lifts_needed(ledger, tree, device, 0)
         if lifts > most:
             most, frame.device = lifts, device
     if most:
@@ -148,7 +151,7 @@ def _next_lift(ledger: Ledger, tree: Tree, frame: Any) -> int:
     if frame.rack != NOWHERE:
         send_home(ledger, frame.rack)
         state.moves_left += 1
-    if _lifts_needed(ledger, tree, frame.device, np.int64(0)) <= state.moves_left:
+    if _lifts_needed(ledger, tree, frame.device, 0) <= state.moves_left:
         while frame.first < tree.first_resident[frame.device + 1]:
             index = tree.residents[frame.first]
             frame.first += 1
@@ -157,7 +160,7 @@ def _next_lift(ledger: Ledger, tree: Tree, frame: Any) -> int:
             tree.settled_at[index] = state.depth
             rack = ledger.racks[index]
             if frame.rack == NOWHERE or rack.power != tried.power or not is_home(tried, rack.one, rack.other):
-                relocate(ledger, index, np.int64(NOWHERE), np.int64(NOWHERE))
+                relocate(ledger, index, NOWHERE, NOWHERE)
                 frame.rack = index
                 state.moves_left -= 1
                 return _CHILD
@@ -173,7 +176,7 @@ def _next_pair(ledger: Ledger, tree: Tree, frame: Any) -> int:
     depth, moves_left, totals = tree.state[0].depth, tree.state[0].moves_left, ledger.totals[0]
     rack = ledger.racks[frame.rack]
     if rack.one != NOWHERE:
-        relocate(ledger, frame.rack, np.int64(NOWHERE), np.int64(NOWHERE))
+        relocate(ledger, frame.rack, NOWHERE, NOWHERE)
     while frame.first < totals.leaves and tree.lifts[depth, ledger.partners[frame.first]] > moves_left:
         frame.first += 1
     if frame.first == totals.leaves:

@@ -8,7 +8,7 @@ Numba's disk cache does not see across files: after a change here, delete this f
 """
 
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,21 +16,43 @@ from numpy.typing import NDArray
 from app.domain.hall import Ints
 from app.planner.compiled import compiled
 
-NOWHERE = -1
+NOWHERE = cast(int, np.int64(-1))
+"""Not a plain integer, for which Numba would compile a second copy of each function that it is passed to."""
 AS_FOUND = np.empty((0, 3), dtype=np.int64)
 """The layout in which nothing is displaced."""
 
 Table = NDArray[Any]
+Columns = tuple[str, ...]
+
+DEVICE: Columns = (
+    *("capacity", "failover", "parent", "root"),
+    "open",  # a leaf that may take racks
+    *("partners_from", "partners_to"),  # its part of `Ledger.partners`
+    *("load", "worst"),  # its normal load, and the most that it inherits from one root
+    *("first_share", "cord"),  # ways into its list of shares and its ring of cords
+    "gained",  # how many racks on it are not at home
+    *("excess", "slot"),  # how far it is overloaded, and then its place in `Ledger.overloaded`
+)
+SHARE: Columns = ("root", "amount", "next")
+RACK: Columns = ("power", "home_one", "home_other", "one", "other", "slot")
+CORD: Columns = ("rack", "side", "next", "previous")
+TOTALS: Columns = (
+    *("leaves", "cabled", "levels", "arrivals"),  # fixed: open leaves, whether pairs are listed, depth of the trees
+    *("overloaded", "displaced"),  # how much of these two arrays is in use
+    *("moves", "excess"),  # displaced residents, and the sum of all overloads
+    "unused_share",
+    "work",  # steps of about equal cost, which budgets are set in
+)
 
 
-def table(rows: int, columns: str) -> Table:
+def table(rows: int, columns: Columns) -> Table:
     """Rows of zeros, whose integer columns compiled code reads as attributes."""
     return np.zeros(rows, dtype=_row_type(columns))
 
 
 @cache
-def _row_type(columns: str) -> np.dtype[Any]:
-    return np.dtype([(name, np.int64) for name in columns.split()])
+def _row_type(columns: Columns) -> np.dtype[Any]:
+    return np.dtype([(name, np.int64) for name in columns])
 
 
 class Ledger(NamedTuple):
@@ -46,7 +68,7 @@ class Ledger(NamedTuple):
     overloaded: Ints
     displaced: Ints
     totals: Table
-    """One row. Its `work` counts steps of about equal cost, and is what budgets are set in."""
+    """One row."""
 
 
 @compiled

@@ -10,6 +10,7 @@ from app.domain.hall import Hall, Ints
 from app.domain.safety import add_checked
 from app.planner.deadline import Deadline
 from app.planner.live import exhaustive, packing
+from app.planner.live.bounds import moves_needed
 from app.planner.live.ledger import AS_FOUND, Ledger, layout_of, restore, total
 from app.planner.live.local_search import LocalSearch
 from app.planner.live.model import MoveModel, model_size
@@ -67,7 +68,7 @@ class _Search:
         self._question, self._ledger, self._deadline, self._seed = question, ledger, deadline, seed
         self._best: Ints | None = None
         self._order: Order | None = None
-        self._at_least = 0
+        self._at_least = moves_needed(question.loads, question.free_w, question.movers_w)
         """Proved: no plan has fewer moves."""
         self._at_most = min(max_moves, len(question.movers))
         """The most moves that a better plan than the best may have."""

@@ -22,7 +22,7 @@ _Counts = dict[tuple[Pair, int], cp_model.IntVar]
 
 def model_size(question: Question) -> int:
     """Roughly the number of terms in the model, to which the time to build and presolve it is proportional."""
-    powers = {*question.free_w, *(question.residents[index].power_w for index in question.movers)}
+    powers = {*question.free_w, *question.movers_w}
     hall = question.hall
     pairs = math.comb(len(hall.leaves), 2) if hall.allowed_pairs is None else len(hall.allowed_pairs)
     return pairs * (len(powers) + 4 * (len(hall.levels) + 1)) + len(question.movers) + 4 * len(hall)
@@ -62,7 +62,7 @@ class MoveModel:
 
     def _count_entering(self) -> _Counts:
         question, hall = self._question, self._question.hall
-        racks = Counter([*question.free_w, *(question.residents[index].power_w for index in question.movers)])
+        racks = Counter(question.free_w + question.movers_w)
         pairs = combinations(hall.leaves, 2) if hall.allowed_pairs is None else sorted(hall.allowed_pairs)
         entering = {}
         for pair in pairs:

@@ -54,6 +54,7 @@ class Question:
         self.hall, self.residents, self.arrivals = hall, residents, arrivals
         self.loads = _loads_of(hall, residents)
         self.movers = [index for index, resident in enumerate(residents) if resident.movable and resident.power_w]
+        self.movers_w = [residents[index].power_w for index in self.movers]
         free = (index for index, arrival in enumerate(arrivals) if arrival.pair is None and arrival.power_w)
         self.free = sorted(free, key=lambda index: -arrivals[index].power_w)
         self.free_w = [arrivals[index].power_w for index in self.free]
@@ -68,7 +69,7 @@ class Question:
     def is_hopeless(self) -> bool:
         """True only if no number of moves would do."""
         # Movers on a broken limit may stay there, so they need not fit in the room that the fixed racks leave.
-        movers_w = 0 if violations(self.loads) else sum(self.residents[index].power_w for index in self.movers)
+        movers_w = 0 if violations(self.loads) else sum(self.movers_w)
         unpinned_w = [arrival.power_w for arrival in self.arrivals if arrival.pair is None]
         return not self._pins_fit or cannot_fit(self.fixed, unpinned_w, movers_w)
 

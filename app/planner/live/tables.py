@@ -10,11 +10,21 @@ from app.domain.hall import Hall, Ints
 from app.domain.loads import Loads
 from app.domain.room import leaf_room_w
 from app.planner.compiled import compiled
-from app.planner.live.ledger import NOWHERE, Ledger, Table, shift, table, thread_cords
+from app.planner.live.ledger import (
+    CORD,
+    DEVICE,
+    NOWHERE,
+    RACK,
+    SHARE,
+    TOTALS,
+    Ledger,
+    Table,
+    shift,
+    table,
+    thread_cords,
+)
 from app.planner.live.question import Question, Resident
 
-_DEVICE = "capacity failover parent root open partners_from partners_to load worst first_share gained excess slot cord"
-_TOTALS = "leaves cabled levels arrivals unused_share overloaded displaced moves excess work"
 _ON_TRIAL = 2
 """Racks that a search may weigh on a new pair before it takes them off the old."""
 
@@ -28,7 +38,7 @@ def build_ledger(
     """
     hall = loads.hall
     levels, rack_count = len(hall.levels) + 1, len(arrivals_w) + len(movers)
-    devices, totals = table(len(hall), _DEVICE), table(1, _TOTALS)
+    devices, totals = table(len(hall), DEVICE), table(1, TOTALS)
     devices["capacity"], devices["failover"] = 2 * hall.capacity_w, 2 * hall.failover_w
     devices["root"], devices["load"], devices["worst"] = hall.root_of, loads.load_hw, loads.worst_inherited_hw
     devices["parent"] = devices["cord"] = NOWHERE
@@ -39,11 +49,11 @@ def build_ledger(
     totals["leaves"], totals["cabled"] = devices["open"].sum(), hall.cabling is not None
     totals["levels"], totals["arrivals"] = levels, len(arrivals_w)
 
-    racks = table(rack_count, "power home_one home_other one other slot")
+    racks = table(rack_count, RACK)
     racks["power"] = [*arrivals_w, *(mover.power_w for mover in movers)]
     for side, column in enumerate(("one", "other")):
         racks[column] = racks[f"home_{column}"] = [NOWHERE] * len(arrivals_w) + [mover.pair[side] for mover in movers]
-    cords = table(2 * levels * rack_count, "rack side next previous")
+    cords = table(2 * levels * rack_count, CORD)
     overloaded, displaced = np.zeros(len(hall), dtype=np.int64), np.zeros(rack_count, dtype=np.int64)
     ledger = Ledger(devices, shares, racks, partners, cords, overloaded, displaced, totals)
     _thread_all(ledger, 1)
@@ -94,7 +104,7 @@ def _shares(loads: Loads, devices: Table, spare: int) -> tuple[Table, int]:
     amounts = np.fromiter(chain.from_iterable(inherited.values() for inherited in loads.inherited_hw), dtype=np.int64)
     # Sorted, because work is counted along these lists and must not depend on the order of a dictionary.
     order = np.argsort(np.repeat(np.arange(len(counts)), counts) * len(counts) + roots)
-    shares = table(used + spare, "root amount next")
+    shares = table(used + spare, SHARE)
     shares["root"][:used], shares["amount"][:used] = roots[order], amounts[order]
     shares["next"] = np.arange(1, len(shares) + 1)
     shares["next"][ends[counts > 0] - 1] = NOWHERE
