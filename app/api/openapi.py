@@ -12,6 +12,8 @@ Twinfeed says which two power devices each new rack should be plugged into, so t
 and survives the loss of any one device.
 
 Power is in kW and is held to the watt. Errors are RFC 9457 problem details with a stable `code`.
+A `PUT` says in the header `Twinfeed-Changed: true` or `false` whether it changed anything.
+
 To try it, press **Execute** on each example from the top. If the service has API keys, press **Authorize** first.
 """
 # In this order each example finds what the ones above it have made.

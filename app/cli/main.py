@@ -1,6 +1,7 @@
 """The `twinfeed` command. Each subcommand imports what it needs when it runs, so that `--help` is quick."""
 
 import io
+import logging
 import sys
 from typing import Annotated
 
@@ -39,6 +40,8 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A rack's name must not crash a terminal that cannot show it.
         sys.stdout.reconfigure(errors="backslashreplace")
+    # Until a command sets up logs, its errors are told once, below.
+    logging.getLogger("app").addHandler(logging.NullHandler())
     try:
         cli(prog_name="twinfeed")
     except (RefusedError, SetupError) as error:

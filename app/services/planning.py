@@ -7,7 +7,6 @@ from app.domain.loads import Loads
 from app.domain.units import half_watts_to_kw, to_kw, to_watts
 from app.planner.deadline import Deadline
 from app.planner.plan import PlanProblem
-from app.planner.solve import solve
 from app.schemas.plans import Assignment, Method, Plan, PlannedDevice, PlanRequest, names_of
 from app.services.refusals import check_sizes
 from app.services.solver_process import OnProgress
@@ -40,6 +39,9 @@ class PlanTask:
         return self.plan(on_progress).model_dump_json()
 
     def plan(self, on_progress: OnProgress) -> Plan:
+        # Only the process that solves pays for loading the solvers.
+        from app.planner.solve import solve
+
         problem = self.problem
         search_s = max(_LEAST_SEARCH_S, self.deadline.left_s - _ANSWERING_S_PER_DEMAND * len(self.ids))
         found = solve(

@@ -65,11 +65,12 @@ def failure(halls: Halls, name: str, failed: str) -> FailureReport:
         )
 
 
-def history(database: Database, name: str, cursor: str | None, limit: int) -> EventPage:
+def history(database: Database, name: str, cursor: str | None, limit: int, after_version: int) -> EventPage:
     with database.reading() as transaction:
         if not events.last_version(transaction, name):
             raise no_such_datacenter(name)
-        items, after = page_of(events.after(transaction, name, version_in(cursor), limit + 1), limit)
+        start = max(version_in(cursor), after_version)
+        items, after = page_of(events.after(transaction, name, start, limit + 1), limit)
     return EventPage(items=items, next_cursor=after)
 
 

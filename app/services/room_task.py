@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 from app.domain.hall import Hall
 from app.planner.deadline import Deadline
-from app.planner.live.make_room import make_room
 from app.planner.live.question import Arrival, Resident
 from app.schemas.demands import DemandSpec
 from app.schemas.plans import Move, RoomAssignment, RoomPlan
@@ -26,6 +25,9 @@ class RoomTask:
     deadline: Deadline
 
     def answer(self, on_progress: OnProgress) -> str:
+        # Only the process that solves pays for loading the solvers.
+        from app.planner.live.make_room import make_room
+
         found = make_room(
             self.hall,
             self.residents,

@@ -133,3 +133,5 @@ def test_pages_hold_every_demand_and_event_once_and_in_order(hall):
     expect(201, hall.batch([{"id": name, "power_kw": 1} for name in names]))
     assert [demand["id"] for demand in hall.every("demands", limit=3)] == names
     assert [event["version"] for event in hall.every("events", limit=4)] == list(range(1, 9))
+    latest = expect(200, hall.http.get(f"{hall.path}/events", params={"after_version": 7}))
+    assert [event["demand"] for event in latest["items"]] == ["r1"]

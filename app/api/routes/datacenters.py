@@ -94,7 +94,13 @@ async def get_failure(
 
 
 @router.get("/datacenters/{dc}/events", tags=["Reports"], response_model=EventPage, responses=_UNKNOWN)
-def list_events(request: Request, dc: DatacenterId, limit: Limit = 100, cursor: Cursor = None) -> Response:
+def list_events(
+    request: Request,
+    dc: DatacenterId,
+    limit: Limit = 100,
+    cursor: Cursor = None,
+    after_version: Annotated[int, Query(ge=0, le=2**53, description="Only the changes after this version.")] = 0,
+) -> Response:
     """Every change ever made under this name, oldest first. Power is in kW."""
     service, _ = context(request)
-    return as_json(reports.history(service.database, dc, cursor, limit))
+    return as_json(reports.history(service.database, dc, cursor, limit, after_version))

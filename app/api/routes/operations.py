@@ -21,12 +21,14 @@ class Health(BaseModel):
     status: str
 
 
+@router.head("/healthz", include_in_schema=False)
 @router.get("/healthz", openapi_extra=_NO_KEY)
 async def check_health() -> Health:
     """Whether the process is alive."""
     return Health(status="ok")
 
 
+@router.head("/readyz", include_in_schema=False)
 @router.get("/readyz", responses=documented(Code.UNAVAILABLE), openapi_extra=_NO_KEY)
 async def check_readiness(request: Request) -> Health:
     """Whether the database works and the policies and the planner are compiled."""
