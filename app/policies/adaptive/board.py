@@ -1,4 +1,4 @@
-"""A hall, or a part of one, as the dense arrays that the compiled kernels play on.
+"""A hall's loads as the arrays that the compiled kernels play on.
 
 Both limits come down to two figures per device. Its *reserve* is what it must hold back: the most that it inherits
 from one failure, and never less than it would hold back anyway. Its *room* is the failover limit less load and reserve.
@@ -6,36 +6,41 @@ A demand fits if the room covers the demand and the growth of the reserve. Float
 """
 
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
-from app.domain.hall import Hall, Ints
+from app.domain.hall import Ints
 from app.domain.loads import Loads
+from app.policies.adaptive.wiring import NONE, Floats, Wiring
 
-Floats = NDArray[np.float64]
+SCRAP = 0.25
+"""Room for less than this share of a mean demand is left out when judging how full a hall is."""
 
-NONE = -1
 
+class Stock(NamedTuple):
+    """Every device of a hall. The room of one that is closed or over a limit is 0 or less."""
 
-class Wiring(NamedTuple):
-    """What the policy needs of a hall that never changes. Arrays are by position in the hall."""
+    loads: Loads
+    wiring: Wiring
+    room_hw: Floats
+    reserve_hw: Floats
 
-    parent: Ints
-    root: Ints
-    roots: Ints
-    open_leaves: Ints
-    open_pairs: Ints | None
-    """None when every two leaves under different roots are cabled."""
-    limit_hw: Floats
-    least_reserve_hw: Floats
-    partners: float
-    """How many other roots a typical root can share demands with."""
+    def leaves_with(self, room_hw: float) -> Ints:
+        return np.flatnonzero((self.room_hw >= room_hw) & self.wiring.open_leaf)
+
+    def useful_room_hw(self, devices: Ints, mean_w: float) -> Floats:
+        room_hw = self.room_hw[devices]
+        return room_hw[room_hw > SCRAP * mean_w]
+
+    def demands_left(self, mean_w: float) -> float:
+        """Roughly how many more demands of this size the hall can take."""
+        levels = (self.wiring.roots, self.leaves_with(0)) if self.loads.hall.levels else (self.wiring.roots,)
+        return min(float(self.useful_room_hw(level, mean_w).sum()) for level in levels) / 2 / mean_w
 
 
 class Board(NamedTuple):
-    """Leaves come first, then their ancestors. Trees are numbered from 0."""
+    """Some leaves of a hall, then their ancestors. Its trees are numbered from 0."""
 
     room_hw: Floats
     reserve_hw: Floats
@@ -45,69 +50,38 @@ class Board(NamedTuple):
     tree: Ints
     cabled: NDArray[np.bool_]
     """By leaf and by leaf."""
+    elsewhere: tuple[float, int]
+    """The useful room of the roots that are not on the board, and how many have any."""
 
 
-_wirings: WeakKeyDictionary[Hall, Wiring] = WeakKeyDictionary()
-
-
-def wiring_of(hall: Hall) -> Wiring:
-    if (wiring := _wirings.get(hall)) is None:
-        wiring = _wirings[hall] = _survey(hall)
-    return wiring
-
-
-def room_and_reserve(loads: Loads, wiring: Wiring) -> tuple[Floats, Floats]:
-    """For every device of the hall. The room of one that is over a limit is negative."""
+def take_stock(loads: Loads, wiring: Wiring) -> Stock:
     reserve_hw = np.maximum(loads.worst_inherited_hw, wiring.least_reserve_hw)
-    return wiring.limit_hw - loads.load_hw - reserve_hw, reserve_hw
+    return Stock(loads, wiring, wiring.limit_hw - loads.load_hw - reserve_hw, reserve_hw)
 
 
-def lay_out(loads: Loads, wiring: Wiring, leaves: list[int], room_hw: Floats, reserve_hw: Floats) -> Board:
+def lay_out(stock: Stock, leaves: list[int], mean_w: float) -> Board:
     """The board of these open leaves, in this order."""
-    hall = loads.hall
+    hall, wiring = stock.loads.hall, stock.wiring
     devices = leaves + sorted({ancestor for leaf in leaves for ancestor in hall.chains[leaf][1:]})
-    on_board = np.full(len(hall) + 1, NONE)
+    on_board = np.full(len(hall) + 1, NONE)  # The spare entry answers for the parent of a root.
     on_board[devices] = np.arange(len(devices))
-    roots, tree = np.unique(wiring.root[devices], return_inverse=True)
-    root_list = roots.tolist()
-    shared = [[loads.inherited_hw[device].get(root, 0) for root in root_list] for device in devices]
-    if wiring.open_pairs is None:
+    roots = sorted({hall.root_of[leaf] for leaf in leaves})
+    tree = np.searchsorted(roots, wiring.root[devices])
+    inherited = [stock.loads.inherited_hw[device] for device in devices]
+    if wiring.cabling is None:
         cabled = tree[: len(leaves), None] != tree[: len(leaves)]
     else:
-        ends = on_board[wiring.open_pairs]
+        ends = on_board[wiring.cabling.pairs]
         one, other = ends[(ends[:, 0] != NONE) & (ends[:, 1] != NONE)].T
         cabled = np.zeros((len(leaves), len(leaves)), dtype=np.bool_)
         cabled[one, other] = cabled[other, one] = True
-    parent = on_board[wiring.parent[devices]]
-    return Board(room_hw[devices], reserve_hw[devices], np.array(shared, dtype=np.float64), parent, tree, cabled)
-
-
-def _survey(hall: Hall) -> Wiring:
-    parent = np.array([chain[1] if len(chain) > 1 else NONE for chain in hall.chains], dtype=np.int64)
-    root = np.array(hall.root_of, dtype=np.int64)
-    partners = _partner_roots(hall)
-    # A device inherits at least an even share of its load from one of its partners, and stays within its capacity.
-    least_reserve_hw = np.maximum(2 * hall.failover_w // (partners + 1), 2 * (hall.failover_w - hall.capacity_w))
-    pairs = hall.cabling
-    return Wiring(
-        parent=parent,
-        root=root,
-        roots=np.array(hall.roots, dtype=np.int64),
-        open_leaves=np.flatnonzero(hall.takes_demands),
-        open_pairs=None if pairs is None else pairs[hall.takes_demands[pairs].all(axis=1)],
-        limit_hw=2.0 * hall.failover_w,
-        least_reserve_hw=least_reserve_hw.astype(np.float64),
-        partners=max(1.0, float(np.median(partners[hall.roots]))),
+    elsewhere_hw = stock.useful_room_hw(wiring.roots[on_board[wiring.roots] == NONE], mean_w)
+    return Board(
+        room_hw=stock.room_hw[devices],
+        reserve_hw=stock.reserve_hw[devices],
+        shared_hw=np.array([[by_root.get(root, 0) for root in roots] for by_root in inherited], dtype=np.float64),
+        parent=on_board[wiring.parent[devices]],
+        tree=tree,
+        cabled=cabled,
+        elsewhere=(float(elsewhere_hw.sum()), len(elsewhere_hw)),
     )
-
-
-def _partner_roots(hall: Hall) -> Ints:
-    if hall.allowed_pairs is None:
-        return np.full(len(hall), len(hall.roots) - 1)
-    links = {
-        (device, hall.root_of[other])
-        for pair in hall.allowed_pairs
-        for own, other in (pair, pair[::-1])
-        for device in hall.chains[own]
-    }
-    return np.bincount([device for device, _ in links], minlength=len(hall))

@@ -1,4 +1,7 @@
-"""The quick rule: what a placement costs, and the cheapest pair on a board."""
+"""The quick rule: what a placement is expected to strand, and whole futures played by always taking the cheapest pair.
+
+These kernels share a file because Numba's disk cache does not notice a change to a function in another one.
+"""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar, cast
@@ -8,143 +11,184 @@ from numba.extending import register_jitable
 
 from app.domain.hall import Ints
 from app.planner.compiled import compiled
-from app.policies.adaptive.board import NONE, Board, Floats
+from app.policies.adaptive.board import SCRAP, Board
 from app.policies.adaptive.waste import Waste
+from app.policies.adaptive.weights import Weights
+from app.policies.adaptive.wiring import NONE, Floats
 
-# Calls and reference counts would cost several times the arithmetic in these loops.
+NO_FIT = 1e30
+
+_EVERY_PAIR_UP_TO = 6
+_LEADS = 2
+_ENDGAME_DEMANDS = 9.0
+_LESSER_SHARE = 0.25
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 def _inlined(function: _Function) -> _Function:
-    return cast(_Function, register_jitable(forceinline=True, error_model="numpy", _nrt=False)(function))
+    """For inner loops that allocate nothing. Calls and reference counts would cost five times their arithmetic."""
+    options = {"forceinline": True, "error_model": "numpy", "_nrt": False}
+    return cast(_Function, register_jitable(**options)(function))
 
 
-NO_FIT = 1e30
-_LEADS = 3
-_FEW_LEAVES = 8
+class Rule(NamedTuple):
+    waste: Waste
+    weights: Weights
 
 
-class Weights(NamedTuple):
-    growth: float
-    room: float
-    sharing: float
-    room_by_size: float
-    sharing_by_size: float
-    pair_slack: float
-    closing: float
-    roomy: float
-    pair_waste: float
-    early_growth: float
-    steep_growth: float
+class Turn(NamedTuple):
+    """One demand, and how near the hall is to full when it arrives."""
 
-
-@_inlined
-def _waste_at(waste: Waste, room_hw: float, reserve_hw: float) -> float:
-    rooms, reserves = waste.table_hw.shape
-    row = min(int(room_hw * waste.cells_per_hw), rooms - 1)
-    column = min(int(reserve_hw * waste.cells_per_hw + 0.5), reserves - 1)
-    return float(waste.table_hw[np.uint64(row), np.uint64(column)])
+    power_w: float
+    heft: float
+    """From 0 for a demand that is tiny beside a root, to 1. It keeps a tight fit from outweighing real waste."""
+    urgency: float
+    """The demand's size against a typical root's room, fading to 0 while many more demands will fit."""
 
 
 @_inlined
-def device_cost(room: float, reserve: float, shared: float, power: float, waste: Waste, weights: Weights) -> float:
-    new_reserve = max(reserve, shared + power)
+def _turn(board: Board, power_w: float, rule: Rule) -> Turn:
+    mean_w = rule.waste.mean_w
+    room, live = board.elsewhere
+    for device in range(len(board.room_hw)):
+        counts = (board.parent[device] == NONE) & (board.room_hw[device] > SCRAP * mean_w)
+        room += board.room_hw[device] * counts
+        live += counts
+    lateness = 1 / (1 + room / (2 * mean_w * _ENDGAME_DEMANDS))
+    return Turn(
+        power_w, power_w / (power_w + rule.weights.hefty_w), lateness * power_w / (room / max(live, 1) + mean_w)
+    )
+
+
+@_inlined
+def _row(waste: Waste, room_hw: float) -> np.uint64:
+    return np.uint64(min(int(room_hw * waste.cells_per_hw), len(waste.table_hw) - 1))
+
+
+@_inlined
+def _device_waste(waste: Waste, room_hw: float, reserve_hw: float) -> float:
+    column = min(int(reserve_hw * waste.cells_per_hw + 0.5), waste.table_hw.shape[1] - 1)
+    return float(waste.table_hw[_row(waste, room_hw), np.uint64(column)])
+
+
+@_inlined
+def _gap_waste(waste: Waste, gap_hw: float) -> float:
+    return float(waste.table_hw[_row(waste, gap_hw), waste.table_hw.shape[1] - 1])
+
+
+@_inlined
+def _device_cost(room: float, reserve: float, shared: float, turn: Turn, rule: Rule) -> float:
+    """All in half-watts. `shared` is what the device already inherits from the partner's root."""
+    waste, weights = rule
+    new_reserve = max(reserve, shared + turn.power_w)
     growth = new_reserve - reserve
-    new_room = room - power - growth
+    new_room = room - turn.power_w - growth
     if new_room < 0:
         return NO_FIT
-    mean = waste.mean_w
-    slack = new_reserve - shared - power
-    cost = _waste_at(waste, new_room, new_reserve) - _waste_at(waste, room, reserve)
-    cost += growth * (
-        weights.growth + weights.early_growth * new_room / (new_room + 2 * mean) + weights.steep_growth * growth / mean
+    gap = new_reserve - shared - turn.power_w
+    return (
+        _device_waste(waste, new_room, new_reserve)
+        - _device_waste(waste, room, reserve)
+        + weights.growth * growth
+        + turn.heft * (weights.room * new_room + weights.sharing * shared)
+        + weights.gap_waste * (_gap_waste(waste, gap) - _gap_waste(waste, reserve - shared))
+        - weights.roomy * turn.urgency * room
     )
-    cost += new_room * (weights.room + weights.room_by_size * power / mean)
-    cost += shared * (weights.sharing + weights.sharing_by_size * power / mean)
-    cost += weights.pair_slack * slack + weights.closing * mean * (new_room / (new_room + mean) - room / (room + mean))
-    cost += weights.roomy * mean * room / (room + 2 * mean)
-    cost += weights.pair_waste * (_waste_at(waste, slack, 1e15) - _waste_at(waste, reserve - shared, 1e15))
-    return cost
 
 
 @_inlined
-def side_cost(board: Board, device: int, partner_tree: int, power: float, waste: Waste, weights: Weights) -> float:
+def _side_cost(board: Board, device: int, partner_tree: int, turn: Turn, rule: Rule) -> tuple[float, float]:
+    """The cost to a leaf and its ancestors, and the room that its root is left with. NONE is a partner never met."""
     cost = 0.0
-    while device != NONE:
+    while True:
+        room, reserve = board.room_hw[device], board.reserve_hw[device]
         shared = 0.0 if partner_tree == NONE else board.shared_hw[device, partner_tree]
-        cost += device_cost(board.room_hw[device], board.reserve_hw[device], shared, power, waste, weights)
+        own_cost = _device_cost(room, reserve, shared, turn, rule)
         device = board.parent[device]
-    return cost
+        if own_cost == NO_FIT:
+            return NO_FIT, 0.0
+        if device == NONE:
+            return cost + own_cost, room - turn.power_w - max(0.0, shared + turn.power_w - reserve)
+        cost += own_cost * rule.weights.below_root
 
 
 @_inlined
-def pair_cost(board: Board, one: int, other: int, power: float, waste: Waste, weights: Weights) -> float:
-    return side_cost(board, one, board.tree[other], power, waste, weights) + side_cost(
-        board, other, board.tree[one], power, waste, weights
-    )
+def _pair_cost(board: Board, one: int, other: int, turn: Turn, rule: Rule) -> float:
+    one_cost, one_room = _side_cost(board, one, board.tree[other], turn, rule)
+    other_cost, other_room = _side_cost(board, other, board.tree[one], turn, rule)
+    return one_cost + other_cost + rule.weights.lesser_room * turn.urgency * min(one_room, other_room)
 
 
 @_inlined
-def cheapest_pair(board: Board, power: float, waste: Waste, weights: Weights, alone: Floats) -> tuple[int, int]:
-    """NONE twice if no pair has room. `alone` is scratch space, one entry per leaf."""
-    leaves = len(board.cabled)
+def _cost_alone(board: Board, leaf: int, turn: Turn, rule: Rule) -> float:
+    """About what a leaf adds to the cost of a pair, whoever its partner is."""
+    if board.room_hw[leaf] < turn.power_w:
+        return NO_FIT
+    cost, room = _side_cost(board, leaf, NONE, turn, rule)
+    return cost + rule.weights.lesser_room * turn.urgency * room * _LESSER_SHARE
+
+
+@_inlined
+def _cheapest_of_all(board: Board, turn: Turn, rule: Rule) -> tuple[int, int]:
     best, best_cost = (NONE, NONE), NO_FIT / 2
-    if leaves <= _FEW_LEAVES:
-        for one in range(leaves):
-            if board.room_hw[one] >= power:
-                for other in range(one):
-                    if board.cabled[one, other] and board.room_hw[other] >= power:
-                        cost = pair_cost(board, one, other, power, waste, weights)
-                        if cost < best_cost:
-                            best, best_cost = (one, other), cost
-        return best
-    for leaf in range(leaves):
-        alone[leaf] = side_cost(board, leaf, NONE, power, waste, weights)
-    for tried in range(leaves):
-        lead = int(np.argmin(alone))
-        lead_cost, alone[lead] = alone[lead], NO_FIT
+    for one in range(len(board.cabled)):
+        if board.room_hw[one] >= turn.power_w:
+            for other in range(one):
+                if board.cabled[one, other] and board.room_hw[other] >= turn.power_w:
+                    cost = _pair_cost(board, one, other, turn, rule)
+                    if cost < best_cost:
+                        best, best_cost = (one, other), cost
+    return best
+
+
+@_inlined
+def _cheapest_of_leads(board: Board, turn: Turn, rule: Rule, alone: Floats) -> tuple[int, int]:
+    """Tries the partners of the few leaves that are cheapest alone, and goes on only while it has found no pair."""
+    best, best_cost = (NONE, NONE), NO_FIT / 2
+    for leaf in range(len(alone)):
+        alone[leaf] = _cost_alone(board, leaf, turn, rule)
+    for tried in range(len(alone)):
+        lead, lead_cost = NONE, NO_FIT
+        for leaf in range(len(alone)):
+            if alone[leaf] < lead_cost:
+                lead, lead_cost = leaf, alone[leaf]
         if 2 * lead_cost >= best_cost or (tried >= _LEADS and best[0] != NONE):
             break
-        for other in range(leaves):
+        alone[lead] = NO_FIT
+        for other in range(len(alone)):
             if lead_cost + alone[other] < best_cost and board.cabled[lead, other]:
-                cost = pair_cost(board, lead, other, power, waste, weights)
+                cost = _pair_cost(board, lead, other, turn, rule)
                 if cost < best_cost:
                     best, best_cost = (lead, other), cost
     return best
 
 
 @_inlined
-def place(board: Board, one: int, other: int, power: float) -> None:
+def _place(board: Board, one: int, other: int, power_w: float) -> None:
     for device, partner_tree in ((one, board.tree[other]), (other, board.tree[one])):
         while device != NONE:
-            board.shared_hw[device, partner_tree] += power
+            board.shared_hw[device, partner_tree] += power_w
             growth = max(0.0, board.shared_hw[device, partner_tree] - board.reserve_hw[device])
             board.reserve_hw[device] += growth
-            board.room_hw[device] -= power + growth
+            board.room_hw[device] -= power_w + growth
             device = board.parent[device]
 
 
 @_inlined
-def play_out(board: Board, future: Floats, waste: Waste, weights: Weights, alone: Floats) -> float:
-    placed = 0.0
-    for power in future:
-        one, other = cheapest_pair(board, power, waste, weights, alone)
+def _play(board: Board, future_w: Floats, rule: Rule, alone: Floats) -> float:
+    placed_w = 0.0
+    for power_w in future_w:
+        turn = _turn(board, power_w, rule)
+        if len(alone) <= _EVERY_PAIR_UP_TO:
+            one, other = _cheapest_of_all(board, turn, rule)
+        else:
+            one, other = _cheapest_of_leads(board, turn, rule, alone)
         if one == NONE:
             break
-        place(board, one, other, power)
-        placed += power
-    return placed
-
-
-@compiled
-def pair_costs(board: Board, power: float, waste: Waste, weights: Weights) -> Floats:
-    """By leaf and by earlier leaf; at least NO_FIT where the demand cannot go."""
-    costs = np.full(board.cabled.shape, NO_FIT)
-    for one in range(len(costs)):
-        for other in range(one):
-            if board.cabled[one, other]:
-                costs[one, other] = pair_cost(board, one, other, power, waste, weights)
-    return costs
+        _place(board, one, other, power_w)
+        placed_w += power_w
+    return placed_w
 
 
 @_inlined
@@ -157,30 +201,38 @@ def _restore(trial: Board, board: Board) -> None:
 
 
 @compiled
-def play_futures(board: Board, pairs: Ints, power: float, futures: Floats, waste: Waste, weights: Weights) -> Floats:
-    """For each pair that the demand might take, the watts placed after it until the first refusal, over all futures."""
-    trial = Board(
-        board.room_hw.copy(), board.reserve_hw.copy(), board.shared_hw.copy(), board.parent, board.tree, board.cabled
-    )
+def play_futures(board: Board, pairs: Ints, power_w: float, futures_w: Floats, rule: Rule) -> Floats:
+    """By the pair that the demand takes and by future: the watts placed after it, up to the first refusal."""
+    changing = board.room_hw.copy(), board.reserve_hw.copy(), board.shared_hw.copy()
+    trial = Board(*changing, board.parent, board.tree, board.cabled, board.elsewhere)
     alone = np.empty(len(board.cabled))
-    placed = np.zeros(len(pairs))
-    for future in futures:
+    placed_w = np.empty((len(pairs), len(futures_w)))
+    for future in range(len(futures_w)):
         for choice in range(len(pairs)):
             _restore(trial, board)
-            place(trial, pairs[choice, 0], pairs[choice, 1], power)
-            placed[choice] += play_out(trial, future, waste, weights, alone)
-    return placed
+            _place(trial, pairs[choice, 0], pairs[choice, 1], power_w)
+            placed_w[choice, future] = _play(trial, futures_w[future], rule, alone)
+    return placed_w
 
 
 @compiled
-def leaf_costs(
-    room: Floats, reserve: Floats, parent: Ints, leaves: Ints, power: float, waste: Waste, weights: Weights
-) -> Floats:
-    """By device, what each of the leaves costs with a partner that it shares nothing with."""
-    costs = np.full(len(room), NO_FIT)
+def pair_costs(board: Board, power_w: float, rule: Rule) -> Floats:
+    """By leaf and by earlier leaf. At least NO_FIT where the demand cannot go."""
+    turn = _turn(board, power_w, rule)
+    costs = np.full(board.cabled.shape, NO_FIT)
+    for one in range(len(costs)):
+        for other in range(one):
+            if board.cabled[one, other]:
+                costs[one, other] = _pair_cost(board, one, other, turn, rule)
+    return costs
+
+
+@compiled
+def leaf_costs(room_hw: Floats, reserve_hw: Floats, parent: Ints, leaves: Ints, power_w: float, rule: Rule) -> Floats:
+    """By device of a whole hall: what each of these leaves costs with a partner that it has never met."""
+    hall = Board(room_hw, reserve_hw, np.empty((0, 0)), parent, parent, np.empty((0, 0), dtype=np.bool_), (0.0, 0))
+    turn = _turn(hall, power_w, rule)
+    costs = np.full(len(room_hw), NO_FIT)
     for leaf in leaves:
-        costs[leaf], device = 0.0, leaf
-        while device != NONE:
-            costs[leaf] += device_cost(room[device], reserve[device], 0.0, power, waste, weights)
-            device = parent[device]
+        costs[leaf] = _cost_alone(hall, leaf, turn, rule)
     return costs

@@ -4,6 +4,7 @@
 """
 
 from collections.abc import Sequence
+from itertools import chain
 
 from app.policies.memory import Memory
 
@@ -29,7 +30,17 @@ def remember(memory: Memory, powers_w: Sequence[int]) -> None:
 def recall(memory: Memory) -> list[int]:
     """Watts, oldest first."""
     pages = -(-arrivals(memory) // _PAGE)
-    return [power_w for page in range(max(0, pages - _PAGES), pages) for power_w in memory.get(_key(page), [])]
+    return _read(memory, pages - _PAGES, pages)
+
+
+def recall_whole_pages(memory: Memory) -> list[int]:
+    """A little less than `recall`, but it changes only when a page fills."""
+    pages = arrivals(memory) // _PAGE
+    return _read(memory, pages - _PAGES + 1, pages)
+
+
+def _read(memory: Memory, first_page: int, end_page: int) -> list[int]:
+    return list(chain.from_iterable(memory.get(_key(page), []) for page in range(max(0, first_page), end_page)))
 
 
 def _key(page: int) -> str:

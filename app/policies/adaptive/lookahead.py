@@ -1,45 +1,69 @@
 """Chooses between the cheapest few pairs by playing the same possible futures from each."""
 
+from collections.abc import Callable
+
 import numpy as np
 
+from app.domain.hall import Ints
 from app.policies.adaptive.board import Board
-from app.policies.adaptive.greedy import NO_FIT, Weights, pair_costs, play_futures
-from app.policies.adaptive.outlook import Outlook
-from app.policies.adaptive.waste import Waste
+from app.policies.adaptive.greedy import NO_FIT, Rule, pair_costs, play_futures
+from app.policies.adaptive.wiring import Floats
+
+_FEWEST_PLAYS = 48
+"""Fewer would say next to nothing beside the quick rule."""
 
 _CANDIDATES = 12
-_TRUST = 4.0
-_MOST_FUTURES = 1024
-_FEWEST = 4
+_FEWEST_FUTURES = 4
+_MOST_FUTURES = 512
+_RULE_ERROR = 0.1
+"""How far the quick rule typically misjudges a pair, in mean demands."""
 
 
-def choose(
-    board: Board,
-    power_w: float,
-    waste: Waste,
-    weights: Weights,
-    outlook: Outlook,
-    horizon: int,
-    plays: int,
-    rng: np.random.Generator,
+def cheapest_pair(board: Board, power_w: float, rule: Rule) -> tuple[int, int] | None:
+    """Two leaves of the board by the quick rule alone, or None if no pair has room."""
+    costs = pair_costs(board, power_w, rule)
+    one, other = divmod(int(costs.argmin()), len(costs))
+    return (one, other) if costs[one, other] < NO_FIT else None
+
+
+def best_pair(
+    board: Board, power_w: float, rule: Rule, futures: Callable[[int], Floats], plays: int
 ) -> tuple[int, int] | None:
-    costs = pair_costs(board, power_w, waste, weights)
-    if plays < 4 * _FEWEST:
-        one, other = divmod(int(costs.argmin()), len(costs))
-        return (one, other) if costs[one, other] < NO_FIT else None
-    one, other = np.nonzero(costs < NO_FIT)
-    if not len(one):
+    """Two leaves of the board, or None if no pair has room. About `plays` futures are played in all.
+
+    Each round drops the worse half of the candidates, so that most of the work goes to the close calls.
+    """
+    if plays < _FEWEST_PLAYS:
+        return cheapest_pair(board, power_w, rule)
+    pairs, costs_hw = _candidates(board, power_w, rule)
+    if not len(pairs):
         return None
-    cost = costs[one, other]
-    texture = (board.shared_hw**2).sum(axis=1) * 1e-15 + board.room_hw * 1e-9
-    _, distinct = np.unique(cost + (texture[one] + texture[other]), return_index=True)
-    distinct = distinct[: min(_CANDIDATES, plays // (3 * _FEWEST))]
-    pairs = np.column_stack((one[distinct], other[distinct]))
-    score = -_TRUST * cost[distinct]
-    rounds = int(np.ceil(np.log2(len(pairs))))
+    count = min(len(pairs), _CANDIDATES, plays // (4 * _FEWEST_FUTURES))
+    pairs, costs_hw, placed_w = pairs[:count], costs_hw[:count], np.empty((count, 0))
+    rounds = (count - 1).bit_length()
     for _ in range(rounds):
-        futures = outlook.draw(rng, min(_MOST_FUTURES, max(1, plays // rounds // len(pairs))), horizon)
-        score += play_futures(board, pairs, power_w, futures, waste, weights)
-        kept = np.argsort(-score, kind="stable")[: (len(pairs) + 1) // 2]
-        pairs, score = pairs[kept], score[kept]
+        drawn = futures(min(_MOST_FUTURES, plays // rounds // len(pairs)))
+        placed_w = np.hstack((placed_w, play_futures(board, pairs, power_w, drawn, rule)))
+        kept = np.argsort(-_merit_w(placed_w, costs_hw, rule.waste.mean_w), kind="stable")[: (len(pairs) + 1) // 2]
+        pairs, costs_hw, placed_w = pairs[kept], costs_hw[kept], placed_w[kept]
     return int(pairs[0, 0]), int(pairs[0, 1])
+
+
+def _candidates(board: Board, power_w: float, rule: Rule) -> tuple[Ints, Floats]:
+    """The pairs with room and their costs, cheapest first. Of pairs that look alike only one is kept."""
+    costs = pair_costs(board, power_w, rule)
+    one, other = np.nonzero(costs < NO_FIT)
+    costs = costs[one, other]
+    # Far below a watt: it only tells apart leaves that cost the same but carry different loads.
+    looks = 1e-9 * (board.room_hw + np.sqrt((board.shared_hw**2).sum(axis=1)))
+    _, distinct = np.unique(costs + (looks[one] + looks[other]), return_index=True)
+    return np.column_stack((one[distinct], other[distinct])), costs[distinct]
+
+
+def _merit_w(placed_w: Floats, costs_hw: Floats, mean_w: float) -> Floats:
+    """The futures' verdict blended with the quick rule's, which counts for more the more the futures disagree."""
+    lead_w = placed_w - placed_w.mean(axis=0)
+    variance = lead_w.var(axis=1).sum() / (len(lead_w) - 1)
+    rule_counts_for = 1 + variance / (_RULE_ERROR * mean_w) ** 2
+    merit_w: Floats = lead_w.sum(axis=1) - rule_counts_for * costs_hw / 2
+    return merit_w

@@ -1,78 +1,128 @@
 """What the next demands may look like, judged from the history and the operator's forecast."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from app.policies.adaptive.board import Floats
+from app.domain.hall import Ints
+from app.policies.adaptive.wiring import Floats
+from app.policies.options import ExpectedSize
 
-POOL = 512
+_POOL = 512
+
 _FORECAST_DEMANDS = 32
+"""A forecast counts for as much as this many demands of history."""
 _SURPRISES = 1.0
+"""Without one, sizes unlike any seen so far count for this many, until the history is long."""
+_LONG_HISTORY = 16
 _SURPRISE_SPREAD = 0.8
 _BLUR = 0.5
-_TREND_DOUBT = 4.0
+"""Both are standard deviations of the logarithm of a size. The blur shrinks as the history grows."""
+
+_FEWEST_FOR_TREND = 6
+_CHANCE = 4.0
+"""A slope is put down to chance unless its square is this many times its variance."""
+_TREND_DAMPING = 0.7
 _TREND_LIMIT = 2.0
-_HALF_LIFE = 1e9
+_HALF_LIVES = 3.0
+"""How many times a demand's weight halves, from the newest to the oldest, when sizes are clearly drifting."""
 
 
 class Outlook(NamedTuple):
     sizes_w: Floats
-    """Equally likely sizes for the next demand."""
-    trend: float
-    """By what share of today's sizes they grow with each arrival."""
+    """Equally likely sizes for the next demand, in no order."""
     largest_w: float
+    trend: float = 0.0
+    """The share by which sizes grow with each arrival."""
+    repeat_chance: float = 0.0
+    """That a demand is a copy of the one before it, as when racks are delivered in runs."""
 
-    def draw(self, rng: np.random.Generator, futures: int, length: int) -> Floats:
-        """One row for each possible future."""
-        sizes_w = self.sizes_w[rng.integers(len(self.sizes_w), size=(futures, length))]
-        return self._drifted(sizes_w, np.arange(length))
+    def futures(self, latest_w: float, demands_left: float, rng: np.random.Generator, count: int) -> Floats:
+        """One row for each possible sequence of demands after the latest, long enough to fill the hall."""
+        length = int(1.5 * demands_left) + 8
+        sizes_w = self._drifted(self.sizes_w[rng.integers(len(self.sizes_w), size=(count, length))], np.arange(length))
+        if not self.repeat_chance:
+            return sizes_w
+        run_start = np.maximum.accumulate(
+            (rng.random(sizes_w.shape) >= self.repeat_chance) * np.arange(1, length + 1), 1
+        )
+        return np.take_along_axis(np.column_stack((np.full(count, latest_w), sizes_w)), run_start, axis=1)
 
-    def over(self, length: int) -> Floats:
+    def over(self, length: float) -> Floats:
         """Equally likely sizes for any one of the next so many demands."""
-        return self._drifted(self.sizes_w, np.linspace(0, length, len(self.sizes_w)))
+        return self._drifted(self.sizes_w, np.arange(len(self.sizes_w)) * (length / len(self.sizes_w)))
 
-    def _drifted(self, sizes_w: Floats, arrivals: Floats) -> Floats:
+    def _drifted(self, sizes_w: Floats, arrivals: Floats | Ints) -> Floats:
         if not self.trend:
             return sizes_w
         scale = np.clip(1 + self.trend * arrivals, 1 / _TREND_LIMIT, _TREND_LIMIT)
         return np.minimum(np.ceil(sizes_w * scale), self.largest_w)
 
 
-def foresee(seen_w: Floats, forecast_w: Floats | None, largest_w: float, rng: np.random.Generator) -> Outlook:
-    """`seen_w` is oldest first and not empty. No demand above `largest_w` could ever be placed."""
+def foresee(seen_w: Floats, forecast: Sequence[ExpectedSize], largest_w: float, rng: np.random.Generator) -> Outlook:
+    """`seen_w` is positive, oldest first and not empty. No demand above `largest_w` could ever be placed.
+
+    A size seen more than once is taken to be a product that will come again exactly. One seen once only hints at
+    sizes near it.
+    """
     count = len(seen_w)
-    _, kind, repeats = np.unique(seen_w, return_inverse=True, return_counts=True)
-    once = repeats[kind] == 1
-    trend, today = _trend(seen_w)
-    weight = np.cumsum(0.5 ** (np.arange(count)[::-1] / _HALF_LIFE))
-    picks = np.searchsorted(weight, (np.arange(POOL) + 0.5) / POOL * weight[-1])
-    blur = np.exp(rng.standard_normal(POOL) * once[picks] * _BLUR / np.sqrt(count))
-    sizes_w = rng.permutation((seen_w * today)[picks] * blur)
-    if forecast_w is not None:
-        share = round(POOL * _FORECAST_DEMANDS / (_FORECAST_DEMANDS + count))
-        sizes_w[:share] = forecast_w[np.linspace(0, len(forecast_w) - 1, share).astype(np.int64)]
-    else:
-        share = int(
-            POOL * _SURPRISES / (_SURPRISES + count) * (once.mean() + 1 / count) / (1 + 1 / count) * min(1, 16 / count)
-        )
-        sizes_w[:share] = seen_w.mean() * np.exp(rng.standard_normal(share) * _SURPRISE_SPREAD)
-    ceiling_w = max(largest_w, 1.0)
-    sizes_w = np.where(sizes_w > ceiling_w, ceiling_w * rng.uniform(0.5, 1, POOL), sizes_w)
-    return Outlook(np.ceil(rng.permutation(sizes_w)), trend, np.ceil(ceiling_w))
+    _, kind, copies = np.unique(seen_w, return_inverse=True, return_counts=True)
+    one_off = copies[kind] == 1
+    novelty = np.count_nonzero(one_off) / count
+    slope, certainty = _slope(seen_w)
+    # Products keep their sizes, so among them a drift only shifts the weight to the recent ones.
+    slope *= certainty if novelty > 0.5 else 0.0
+    age = np.arange(count)[::-1]
+    picks = _in_proportion(np.exp2(-_HALF_LIVES * certainty**2 * age / count), _POOL)
+    blur = rng.standard_normal(_POOL) * one_off[picks] * (_BLUR / np.sqrt(count))
+    sizes_w = rng.permutation(seen_w[picks] * np.exp(blur + slope * age[picks]))
+
+    unseen_w = (
+        _forecast_w(forecast, count) if any(size.power_kw for size in forecast) else _surprises_w(seen_w, novelty, rng)
+    )
+    sizes_w[: len(unseen_w)] = unseen_w
+    too_large = np.flatnonzero(sizes_w > largest_w)
+    sizes_w[too_large] = largest_w * rng.uniform(0.5, 1, len(too_large))
+    return Outlook(np.ceil(rng.permutation(sizes_w)), largest_w, _TREND_DAMPING * slope, _repeat_chance(kind, copies))
 
 
-def _trend(seen_w: Floats) -> tuple[float, Floats | float]:
-    """The growth per arrival, and factors that bring each size up to date. A trend that chance explains is dropped."""
+def _in_proportion(weights: Floats, count: int) -> Ints:
+    """So many positions in `weights`, each about as often as its weight says."""
+    total = np.cumsum(weights)
+    return np.searchsorted(total / total[-1], (np.arange(count) + 0.5) / count)
+
+
+def _forecast_w(forecast: Sequence[ExpectedSize], seen: int) -> Floats:
+    power_kw, weights = np.array([(size.power_kw, size.weight) for size in forecast if size.power_kw]).T
+    picks = _in_proportion(weights, round(_POOL * _FORECAST_DEMANDS / (_FORECAST_DEMANDS + seen)))
+    powers_w: Floats = np.rint(power_kw[picks] * 1000)
+    return powers_w
+
+
+def _surprises_w(seen_w: Floats, novelty: float, rng: np.random.Generator) -> Floats:
     count = len(seen_w)
-    if count < 6:
-        return 0.0, 1.0
-    age = np.arange(count) - (count - 1) / 2
+    share = _SURPRISES / (_SURPRISES + count) * (novelty * count + 1) / (count + 1) * min(1, _LONG_HISTORY / count)
+    return float(seen_w.mean()) * np.exp(rng.standard_normal(int(_POOL * share)) * _SURPRISE_SPREAD)
+
+
+def _slope(seen_w: Floats) -> tuple[float, float]:
+    """How the logarithm of the size changes with each arrival, and from 0 to 1 how surely that is not chance."""
+    count = len(seen_w)
+    if count < _FEWEST_FOR_TREND or seen_w.min() == seen_w.max():
+        return 0.0, 0.0
+    time = np.arange(count) - (count - 1) / 2
     logs = np.log(seen_w)
     logs -= logs.mean()
-    slope = float((age * logs).sum() / (age * age).sum())
-    noise = float(((logs - slope * age) ** 2).sum() / (count - 2) / (age * age).sum())
-    if slope**2 <= _TREND_DOUBT * noise + 1e-18:
-        return 0.0, 1.0
-    slope *= 1 - _TREND_DOUBT * noise / slope**2
-    return slope * 0.7, np.exp(slope * (age[-1] - age))
+    spread = float((time * time).sum())
+    slope = float((time * logs).sum()) / spread
+    doubt = _CHANCE * float(((logs - slope * time) ** 2).sum()) / (count - 2) / spread
+    return slope, (1 - doubt / slope**2 if slope**2 > doubt else 0.0)
+
+
+def _repeat_chance(kind: Ints, copies: Ints) -> float:
+    """How much more often a size follows itself than it would in a shuffled history."""
+    count = len(kind)
+    by_chance = float((copies * (copies - 1)).sum()) / count
+    excess = np.count_nonzero(kind[1:] == kind[:-1]) - by_chance
+    return float(excess / (count + 1 - by_chance)) if excess > 0 and excess**2 > _CHANCE * by_chance else 0.0

@@ -1,68 +1,45 @@
-"""The adaptive policy."""
+"""The adaptive policy: judge the sizes to come, price each device's room by them, then look ahead."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from app.domain.hall import Hall, Pair, pair_of
 from app.domain.loads import Loads
-from app.domain.room import largest_ever_w
-from app.domain.units import to_watts
+from app.domain.room import roomiest_pair
 from app.policies.adaptive import history
-from app.policies.adaptive.board import Floats, lay_out, room_and_reserve, wiring_of
-from app.policies.adaptive.greedy import Weights, leaf_costs
-from app.policies.adaptive.lookahead import choose
-from app.policies.adaptive.outlook import POOL, foresee
-from app.policies.adaptive.shortlist import shortlist
+from app.policies.adaptive.board import Stock, lay_out, take_stock
+from app.policies.adaptive.effort import EFFORTS, LONGEST_FUTURE
+from app.policies.adaptive.greedy import Rule
+from app.policies.adaptive.lookahead import best_pair, cheapest_pair
+from app.policies.adaptive.outlook import foresee
+from app.policies.adaptive.shortlist import WIDEST_BOARD, cheap_leaves, leaves_that_matter
+from app.policies.adaptive.steady import steady_rule
 from app.policies.adaptive.waste import expected_waste
+from app.policies.adaptive.weights import tolerance_for, weights_for
+from app.policies.adaptive.wiring import wiring_of
 from app.policies.base import Policy
 from app.policies.memory import Memory
 from app.policies.options import AdaptiveOptions
 
-_WORK = {"low": 0.1, "medium": 1.0, "high": 8.0}
-_BUDGET = 4e6
-_WIDEST = 48
-_PARTNERS = np.log([3, 7, 23, 99])
-_TOLERANCE = [0.4, 0.4, 0.2, 0.15]
-_WEIGHTS = np.array(
-    [
-        [1.369, 0.013, 0.066, -0.032, -0.015, 0.066, 0.238, 0.266, 0.434, 0.43, 0.271],
-        [0.858, 0.047, 0.053, -0.038, 0.009, 0.007, 0.142, 0.001, 0.208, 0.112, 0.055],
-        [0.924, 0.001, 0.052, 0.001, 0.074, 0.019, -0.262, 0.146, 0.069, 0.128, -0.002],
-        [1.173, 0.005, 0.27, -0.001, 0.138, 0.032, -0.209, 0.112, 0.099, -0.232, -0.012],
-    ]
-)
-_CELLS, _ROUNDS = 32, 6
+_STEADY_HISTORY = 64
 
 
 class Adaptive(Policy[AdaptiveOptions]):
+    """It reserves nothing and keeps no plan, so pinned, resized and released demands need no care."""
+
     def propose(self, power_w: int) -> Pair | None:
-        wiring = wiring_of(self.hall)
-        room, reserve = room_and_reserve(self.loads, wiring)
-        leaves = wiring.open_leaves[room[wiring.open_leaves] >= power_w]
-        if len(leaves) < 2 or power_w == 0:
+        if power_w == 0:
+            roomiest = roomiest_pair(self.loads)
+            return roomiest[0] if roomiest else None
+        stock = take_stock(self.loads, wiring_of(self.hall))
+        if power_w > stock.wiring.largest_w or not len(stock.leaves_with(power_w)):
             return None
-        rng = np.random.default_rng([self.options.seed, history.arrivals(self.memory)])
-        seen_w = np.array([*history.recall(self.memory), power_w], dtype=np.float64)
-        outlook = foresee(seen_w, self._forecast_w(), largest_ever_w(self.hall), rng)
-        expected = np.maximum(room[wiring.roots], 0).sum() / 2 / outlook.sizes_w.mean()
-        scale = np.log(wiring.partners)
-        weights = Weights(*(float(np.interp(scale, _PARTNERS, column)) for column in _WEIGHTS.T))
-        tolerance = float(np.interp(scale, _PARTNERS, _TOLERANCE))
-        waste = expected_waste(outlook.over(expected), room, reserve, tolerance, _CELLS, _ROUNDS)
-        live = wiring.open_leaves[room[wiring.open_leaves] >= min(power_w, outlook.sizes_w.min())]
-        budget = _BUDGET * _WORK[self.options.effort] * (5 if len(self.hall) <= 12 else 1)
-        plays = int(budget / ((expected + 1) * (100 + 14 * len(live) * (3 if self.hall.levels else 1))))
-        if len(live) <= _WIDEST:
-            chosen = live.tolist()
-        else:
-            plays = 0
-            costs = leaf_costs(room, reserve, wiring.parent, leaves, float(power_w), waste, weights)
-            if not (chosen := shortlist(self.loads, wiring, costs)):
-                return None
-        board = lay_out(self.loads, wiring, chosen, room, reserve)
-        found = choose(board, float(power_w), waste, weights, outlook, int(1.5 * expected) + 6, plays, rng)
-        return None if found is None else pair_of(chosen[found[0]], chosen[found[1]])
+        seen_w = history.recall_whole_pages(self.memory)
+        if len(seen_w) >= _STEADY_HISTORY and stock.demands_left(sum(seen_w) / len(seen_w)) > LONGEST_FUTURE:
+            return _cheapest(stock, float(power_w), steady_rule(self.hall, seen_w, self.options))
+        return self._look_ahead(stock, float(power_w))
 
     def record(self, power_w: int, pair: Pair, *, proposed: bool) -> None:
         history.remember(self.memory, [power_w])
@@ -70,18 +47,37 @@ class Adaptive(Policy[AdaptiveOptions]):
     def adopt(self, recent_powers_w: Sequence[int]) -> None:
         history.remember(self.memory, recent_powers_w[-history.REMEMBERED :])
 
-    def _forecast_w(self) -> Floats | None:
-        sizes = [size for size in self.options.forecast or [] if size.power_kw > 0]
-        if not sizes:
-            return None
-        weight = np.cumsum([size.weight for size in sizes])
-        picks = np.searchsorted(weight, (np.arange(POOL) + 0.5) / POOL * weight[-1])
-        return np.array([to_watts(size.power_kw) for size in sizes], dtype=np.float64)[picks]
+    def _look_ahead(self, stock: Stock, power_w: float) -> Pair | None:
+        wiring, effort = stock.wiring, EFFORTS[self.options.effort]
+        rng = np.random.default_rng([self.options.seed, history.arrivals(self.memory)])
+        seen_w = np.array([*history.recall(self.memory), power_w])
+        outlook = foresee(seen_w, self.options.forecast or (), wiring.largest_w, rng)
+        mean_w = float(outlook.sizes_w.mean())
+        demands_left = stock.demands_left(mean_w)
+        waste = expected_waste(outlook.over(demands_left), stock, tolerance_for(wiring), effort)
+        rule = Rule(waste, weights_for(wiring))
+
+        leaves = leaves_that_matter(stock, power_w, float(outlook.sizes_w.min()), rule)
+        if leaves is None:
+            return _cheapest(stock, power_w, rule)
+        board = lay_out(stock, leaves, waste.mean_w)
+        share_left = 1 - self.loads.placed_w / (self.loads.placed_w + demands_left * mean_w + 1)
+        plays = effort.plays(self.hall, board, demands_left, share_left)
+        futures = partial(outlook.futures, power_w, demands_left, rng)
+        return _in_hall(leaves, best_pair(board, power_w, rule, futures, plays))
+
+
+def _cheapest(stock: Stock, power_w: float, rule: Rule) -> Pair | None:
+    leaves = cheap_leaves(stock, power_w, rule)
+    return _in_hall(leaves, cheapest_pair(lay_out(stock, leaves, rule.waste.mean_w), power_w, rule)) if leaves else None
+
+
+def _in_hall(leaves: list[int], on_board: tuple[int, int] | None) -> Pair | None:
+    return None if on_board is None else pair_of(leaves[on_board[0]], leaves[on_board[1]])
 
 
 def warm_up() -> None:
-    """Compile every kernel."""
-    for count in (4, 2 * _WIDEST):
-        Adaptive(Loads(Hall.identical(count, 100, 120)), Memory(), AdaptiveOptions()).propose(30)
+    """Compile every kernel: a small hall looks ahead, and a large one needs a shortlist."""
+    for count in (4, 2 * WIDEST_BOARD):
         loads = Loads(Hall.identical(count, 100, 120), [((0, 1), 10)])
         Adaptive(loads, Memory(), AdaptiveOptions()).propose(30)

@@ -3,52 +3,89 @@
 import numpy as np
 
 from app.domain.hall import Ints
-from app.domain.loads import Loads
 from app.planner.compiled import compiled
-from app.policies.adaptive.board import NONE, Floats, Wiring
-from app.policies.adaptive.greedy import NO_FIT
+from app.policies.adaptive.board import Stock
+from app.policies.adaptive.greedy import NO_FIT, Rule, leaf_costs
+from app.policies.adaptive.wiring import NONE, Floats
 
-_WIDTH = 10
+WIDEST_BOARD = 48
+_CHEAP_LEAVES = 10
+_CHEAP_PAIRS = 20
 
 
-def shortlist(loads: Loads, wiring: Wiring, costs: Floats) -> list[int]:
-    """Cheap leaves from several trees. `costs` is by device, and takes no account of what two partners share."""
-    if (pairs := wiring.open_pairs) is not None:
-        one, other = pairs.T
-        _, route = np.unique(np.sort(wiring.root[pairs], axis=1) @ [len(costs), 1], return_inverse=True)
-        return sorted(set(pairs[_cheapest(costs[one] + costs[other], route, 2 * _WIDTH)].ravel().tolist()))
-    cheapest: list[int] = _cheapest(costs, wiring.root, _WIDTH).tolist()
+def leaves_that_matter(stock: Stock, power_w: float, smallest_w: float, rule: Rule) -> list[int] | None:
+    """Leaves that hold nearly all the room, so that futures can be played on them. None while there are too many."""
+    leaves = stock.leaves_with(min(power_w, smallest_w))
+    if len(leaves) <= WIDEST_BOARD:
+        return leaves.tolist()
+    if len(stock.leaves_with(rule.waste.mean_w)) > WIDEST_BOARD:
+        return None
+    roomiest = leaves[np.argsort(-stock.room_hw[leaves], kind="stable")[:WIDEST_BOARD]]
+    return sorted({*roomiest.tolist(), *cheap_leaves(stock, power_w, rule)})
+
+
+def cheap_leaves(stock: Stock, power_w: float, rule: Rule) -> list[int]:
+    """Leaves among which the cheapest pair is likely to be."""
+    leaves, wiring = stock.leaves_with(power_w), stock.wiring
+    if len(leaves) <= WIDEST_BOARD:
+        return leaves.tolist()
+    costs = leaf_costs(stock.room_hw, stock.reserve_hw, wiring.parent, leaves, power_w, rule)
+    if wiring.cabling is None:
+        return sorted(_cheapest_and_strangers(stock, costs))
+    pairs, route = wiring.cabling
+    cheapest = _cheapest(costs[pairs[:, 0]] + costs[pairs[:, 1]], route, _CHEAP_PAIRS)
+    return sorted(set(pairs[cheapest].ravel().tolist()))
+
+
+def _cheapest_and_strangers(stock: Stock, costs: Floats) -> set[int]:
+    """The cheapest leaves tend to have been paired with each other already, so strangers to the first are added."""
+    root = stock.wiring.root
+    cheapest = _cheapest(costs, root, _CHEAP_LEAVES).tolist()
     if not cheapest:
-        return []
-    # The cheapest leaves tend to have been paired with each other already, so add strangers to the first.
-    known = np.zeros(len(costs), dtype=np.bool_)
-    known[[wiring.root[cheapest[0]], *loads.inherited_hw[cheapest[0]]]] = True
-    strangers = _cheapest(np.where(known[wiring.root], NO_FIT, costs), wiring.root, _WIDTH // 2).tolist()
-    return sorted({*cheapest, *strangers})
+        return set()
+    met = np.zeros(len(costs), dtype=np.bool_)
+    met[[root[cheapest[0]], *stock.loads.inherited_hw[cheapest[0]]]] = True
+    return {*cheapest, *_cheapest(np.where(met[root], NO_FIT, costs), root, _CHEAP_LEAVES // 2).tolist()}
 
 
 @compiled
 def _cheapest(costs: Floats, groups: Ints, count: int) -> Ints:
-    """Positions of about `count` low costs. No group gives a second one before every group has given a first."""
+    """Positions of up to `count` low costs. No group gives a second before every group has given a first.
+
+    Groups are numbered from 0 and below the number of costs.
+    """
     costs = costs.copy()
     found = np.empty(count, dtype=np.int64)
     filled = 0
     while filled < count:
-        best_of = np.full(groups.max() + 1, NONE)
-        for position, group in enumerate(groups):
-            if costs[position] < (NO_FIT if best_of[group] == NONE else costs[best_of[group]]):
-                best_of[group] = position
-        start = filled
-        for position in best_of:
-            if position != NONE and (filled < count or costs[position] < costs[found[-1]]):
-                slot = min(filled, count - 1)
-                while slot > start and costs[found[slot - 1]] > costs[position]:
-                    found[slot] = found[slot - 1]
-                    slot -= 1
-                found[slot] = position
-                filled = min(filled + 1, count)
-        if filled == start:
+        added = _keep_lowest(costs, _cheapest_of_each(costs, groups), found[filled:])
+        if not added:
             break
-        for slot in range(start, filled):
-            costs[found[slot]] = NO_FIT
+        for position in found[filled : filled + added]:
+            costs[position] = NO_FIT
+        filled += added
     return found[:filled]
+
+
+@compiled
+def _cheapest_of_each(costs: Floats, groups: Ints) -> Ints:
+    best = np.full(len(groups), NONE)
+    for position, group in enumerate(groups):
+        if costs[position] < (NO_FIT if best[group] == NONE else costs[best[group]]):
+            best[group] = position
+    return best
+
+
+@compiled
+def _keep_lowest(costs: Floats, positions: Ints, kept: Ints) -> int:
+    """Fills `kept` with the cheapest of the positions, in order, and says how many it took."""
+    filled = 0
+    for position in positions:
+        if position != NONE and (filled < len(kept) or costs[position] < costs[kept[-1]]):
+            filled = min(filled + 1, len(kept))
+            slot = filled - 1
+            while slot and costs[kept[slot - 1]] > costs[position]:
+                kept[slot] = kept[slot - 1]
+                slot -= 1
+            kept[slot] = position
+    return filled

@@ -12,11 +12,14 @@ import numpy as np
 
 from app.domain.hall import Ints
 from app.planner.compiled import compiled
-from app.policies.adaptive.board import Floats
+from app.policies.adaptive.board import Stock
+from app.policies.adaptive.effort import Effort
+from app.policies.adaptive.wiring import Floats
 
 _ROOM_CELLS = 384
 _FEWEST_SIZE_CELLS = 8
 _LEAST_TOLERANCE_CELLS = 0.3
+_LEAST_SPREAD = 0.2
 _TINY = 1e-300
 
 
@@ -27,19 +30,20 @@ class Waste(NamedTuple):
     mean_w: float
 
 
-def expected_waste(
-    sizes_w: Floats, room_hw: Floats, reserve_hw: Floats, tolerance: float, size_cells: int, rounds: int
-) -> Waste:
-    """`tolerance` is the waste, as a share of the mean size, that makes a way to fill a device e times less welcome."""
+def expected_waste(sizes_w: Floats, stock: Stock, tolerance: float, effort: Effort) -> Waste:
+    """`tolerance` is the waste, in standard deviations of the sizes, that makes a way to fill a device e times less welcome."""
+    room_hw, reserve_hw = stock.room_hw, stock.reserve_hw
     largest_w, mean_w = float(sizes_w.max()), float(sizes_w.mean())
-    cell_w = max(largest_w / size_cells, min(room_hw.max() / _ROOM_CELLS, largest_w / _FEWEST_SIZE_CELLS))
+    cell_w = max(largest_w / effort.size_cells, min(room_hw.max() / _ROOM_CELLS, largest_w / _FEWEST_SIZE_CELLS))
     common_divisor_w = float(np.gcd.reduce(sizes_w.astype(np.int64)))
     if common_divisor_w >= 0.75 * cell_w:
         cell_w = common_divisor_w
     shares = np.bincount(np.maximum(np.rint(sizes_w / cell_w), 1).astype(np.int64)) / len(sizes_w)
     rooms = np.clip(room_hw / cell_w, 0, _ROOM_CELLS).astype(np.int64)
     reserves = np.minimum(np.rint(reserve_hw / cell_w), len(shares) - 1).astype(np.int64)
-    table = _tabulate(shares, rooms, reserves, max(_LEAST_TOLERANCE_CELLS, tolerance * mean_w / cell_w), rounds)
+    spread_w = max(float(sizes_w.std()), _LEAST_SPREAD * mean_w)
+    tolerance_cells = max(_LEAST_TOLERANCE_CELLS, tolerance * spread_w / cell_w)
+    table = _tabulate(shares, rooms, reserves, tolerance_cells, effort.pricing_rounds)
     # The nudge keeps an exact multiple of the cell from being rounded down to the cell below.
     return Waste(table * cell_w, (1 + 1e-12) / cell_w, mean_w)
 

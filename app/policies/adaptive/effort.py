@@ -1,0 +1,41 @@
+"""How much work one decision gets. Work is counted, never timed, so that every replica decides alike."""
+
+from typing import NamedTuple
+
+from app.domain.hall import Hall
+from app.policies.adaptive.board import Board
+
+LONGEST_FUTURE = 400
+"""While more demands than this will fit, a played future says nothing about the next one."""
+
+_SMALL_HALL = 12
+_DECISIVE_FACTOR = 5
+_LAST_SHARE = 0.3
+_LAST_DEMANDS = 50
+
+
+class Effort(NamedTuple):
+    looks: int
+    """For playing futures. Weighing one device for one future demand is one look."""
+    size_cells: int
+    """The resolution of the waste table: how many cells the largest size spans."""
+    pricing_rounds: int
+
+    def refined(self) -> "Effort":
+        """For a table that many decisions will share."""
+        return self._replace(size_cells=2 * self.size_cells, pricing_rounds=2 * self.pricing_rounds)
+
+    def plays(self, hall: Hall, board: Board, demands_left: float, share_left: float) -> int:
+        """How many futures can be played. Small halls and the last demands get more: there each choice counts."""
+        if demands_left > LONGEST_FUTURE:
+            return 0
+        decisive = len(hall) <= _SMALL_HALL or (share_left < _LAST_SHARE and demands_left < _LAST_DEMANDS)
+        looks_per_demand = 2 + len(board.cabled) * (1 + len(hall.levels))
+        return int(self.looks * (_DECISIVE_FACTOR if decisive else 1) / ((demands_left + 1) * looks_per_demand))
+
+
+EFFORTS = {
+    "low": Effort(looks=10_000, size_cells=32, pricing_rounds=3),
+    "medium": Effort(looks=100_000, size_cells=48, pricing_rounds=6),
+    "high": Effort(looks=1_000_000, size_cells=96, pricing_rounds=12),
+}

@@ -1,0 +1,24 @@
+import numpy as np
+
+from app.domain.hall import Hall
+from app.domain.loads import Loads
+from app.policies.adaptive.board import take_stock
+from app.policies.adaptive.effort import EFFORTS
+from app.policies.adaptive.waste import expected_waste
+from app.policies.adaptive.wiring import wiring_of
+
+
+def waste_by_room(sizes_w, reserve_hw):
+    hall = Hall.identical(50, 1000, 1000)
+    stock = take_stock(Loads(hall), wiring_of(hall))
+    waste = expected_waste(np.array(sizes_w, dtype=float), stock, 0.1, EFFORTS["medium"])
+    return lambda room_hw: waste.table_hw[int(room_hw * waste.cells_per_hw), int(reserve_hw * waste.cells_per_hw)]
+
+
+def test_room_that_the_sizes_fill_exactly_is_the_least_wasteful():
+    waste = waste_by_room([300, 500], reserve_hw=500)
+    assert max(waste(300), waste(500), waste(800)) < min(waste(200), waste(400), waste(700))
+
+
+def test_a_reserve_already_held_saves_waste_later():
+    assert waste_by_room([300, 500], reserve_hw=500)(1000) < waste_by_room([300, 500], reserve_hw=100)(1000)
