@@ -109,6 +109,7 @@ def _open_frame(ledger: Ledger, tree: Tree) -> bool:
         frame.first = tree.first_resident[frame.device]
         state.depth += most <= state.moves_left
         return True
+    totals.work += state.arrivals + totals.displaced
     for slot in range(state.arrivals + totals.displaced):
         index = slot if slot < state.arrivals else ledger.displaced[slot - state.arrivals]
         if racks[index].one == NOWHERE and (frame.rack == NOWHERE or racks[index].power > racks[frame.rack].power):

@@ -27,6 +27,7 @@ _GAP_WORTH_PROVING = 4
 _MODEL_TERMS_PER_SECOND = 10_000
 _LARGEST_MODEL = 100_000
 _MOST_MOVES_COMPARED = 12
+_ORDERING_S_PER_MOVE_SQUARED = 7e-7
 
 
 def make_room(
@@ -65,7 +66,9 @@ def warm_up() -> None:
 
 class _Search:
     def __init__(self, question: Question, ledger: Ledger, max_moves: int, deadline: Deadline, seed: int) -> None:
-        self._question, self._ledger, self._deadline, self._seed = question, ledger, deadline, seed
+        self._question, self._ledger, self._limit, self._seed = question, ledger, deadline, seed
+        self._deadline = deadline
+        """Short of the limit by the time that ordering the best plan may take."""
         self._best: Ints | None = None
         self._order: Order | None = None
         self._at_least = moves_needed(question.loads, question.free_w, question.movers_w)
@@ -121,6 +124,7 @@ class _Search:
             if len(order.switched_off) > len(self._best_order().switched_off):
                 return
         self._best, self._order, self._at_most = layout, order, moves - 1
+        self._deadline = Deadline(self._limit.at - _ORDERING_S_PER_MOVE_SQUARED * moves**2)
 
     def _search_locally(self, turn: Deadline) -> None:
         level = False

@@ -1,6 +1,5 @@
 """Puts moves in an order in which every step is safe, switching off as few racks as it can."""
 
-from collections import deque
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 from typing import NamedTuple
@@ -48,7 +47,7 @@ class _Floor:
         done: list[Move] = []
         off = already_off.copy()
         self._weigh_old(off, -1)
-        to_try = deque(moves)
+        to_try = list(moves)
         blocked: dict[Move, int] = {}
         while to_try or blocked:
             if not to_try:
@@ -56,7 +55,7 @@ class _Floor:
                 del blocked[move]
                 self._weigh_old([move], -1)
                 off.append(move)
-            elif (device := self._attempt(move := to_try.popleft())) is None:
+            elif (device := self._attempt(move := to_try.pop())) is None:
                 done.append(move)
             else:
                 blocked[move] = device
