@@ -1,0 +1,121 @@
+import json
+import subprocess
+import sys
+import uuid
+
+import httpx
+import pytest
+
+from tests.client.proxy import proxy_for, refuse
+from tests.halls import TREE, HallOverHttp, expect
+from tests.processes import EXAMPLES, twinfeed
+
+MARKUP = "[bold]x[/oops] :smile: " + "long" * 25
+
+
+@pytest.fixture
+def database_kind():
+    return "sqlite"
+
+
+@pytest.fixture
+def run(server):
+    def run(*arguments, status=0):
+        result = twinfeed(*arguments, url=server.url)
+        assert result.returncode == status, result.stderr
+        assert "Traceback" not in result.stderr
+        return result
+
+    return run
+
+
+def rows(text):
+    return [line.split() for line in text.splitlines()]
+
+
+def test_putting_the_example_hall_and_importing_its_racks(run, http):
+    hall = HallOverHttp(http, f"hall-{uuid.uuid4().hex[:8]}")
+    assert "has 28 devices" in run("put", hall.name, EXAMPLES / "hall.json").stdout
+    assert "room for 120 racks" in run("import", hall.name, EXAMPLES / "racks.csv", "--dry-run").stdout
+    assert hall.demands() == []
+    table = rows(run("import", hall.name, EXAMPLES / "racks.csv").stdout)
+    assert all([rack["id"], str(rack["power_kw"]), *rack["devices"]] in table for rack in hall.demands())
+    assert hall.state()["demand_count"] == 120
+    assert [hall.name, "28", "adaptive"] in rows(run("show").stdout)
+
+
+def test_placing_and_releasing(run, hall):
+    assert "would go on" in run("place", hall.name, 17.2, "--dry-run").stdout
+    arguments = ("place", hall.name, 17.2, "--id", MARKUP, "--devices", "d2", "d3", "--label", "a=b=c", "--no-movable")
+    assert run(*arguments).stdout == f"Plug {MARKUP} (17.2 kW) into d2 and d3.\n"
+    again = json.loads(run(*arguments, "--json").stdout)
+    assert hall.demands() == [again]
+    assert (again["labels"], again["movable"]) == ({"a": "b=c"}, False)
+    run("release", hall.name, MARKUP)
+    assert hall.demands() == []
+
+
+def test_showing_a_tree_and_a_failure(run, new_hall):
+    hall = new_hall(**TREE | {"devices": [*TREE["devices"], {"id": MARKUP, "parent": "ups-a", "closed": True}]})
+    expect(201, hall.place(30, devices=["a1", "b2"]))
+    shown = run("show", hall.name).stdout
+    assert [row[0] for row in rows(shown)[1:8]] == ["ups-a", "a1", "a2", "[bold]x[/oops]", "ups-b", "b1", "b2"]
+    assert f"\n  {MARKUP} " in shown
+    assert ["a1", "15.0", "50.0", "30.0", "100.0", "ups-b"] in rows(shown)
+    assert json.loads(run("show", hall.name, "--json").stdout) == hall.state()
+
+    failure = run("failure", hall.name, "ups-b").stdout
+    assert ["a1", "30.0", "100.0", "70.0"] in rows(failure)
+    assert ["b2", "0.0", "100.0", "100.0", "down"] in rows(failure)
+    assert "Left on one feed: 1 rack." in failure
+
+
+def test_recording_an_overloaded_hall_and_exporting_it(run, hall, tmp_path):
+    sheet = tmp_path / "racks.csv"
+    sheet.write_bytes("id;power_kw;device_a;device_b\nСтойка;160,500;d1;d2\n".encode("cp1251"))
+    arguments = ("import", hall.name, sheet, "--encoding", "cp1251", "--decimal", "comma")
+    assert "demand_too_large" in run(*arguments, status=1).stderr
+    assert "d1 is 10.5 kW over its failover limit if d2 fails" in run(*arguments, "--allow-overload").stderr
+    assert ["d1", "160.5", "150.0", "-10.5", "OVER"] in rows(run("failure", hall.name, "d2").stdout)
+
+    run("export", hall.name, "-o", tmp_path / "out.csv")
+    assert '"Стойка",160.5,"d1","d2"' in run("export", hall.name).stdout == (tmp_path / "out.csv").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["show", "nowhere"], "There is no datacenter 'nowhere'. (datacenter_not_found)"),
+        (["put", "hall", "missing.json"], "Cannot read missing.json"),
+        (["place", "hall", "5", "--label", "team"], "NAME=VALUE"),
+        (["show", "--url", "no scheme"], "URL must look like"),
+    ],
+)
+def test_a_mistake_is_one_line_and_a_failing_exit(run, arguments, message):
+    result = run(*arguments, status=1)
+    assert message in result.stderr
+    assert (result.stdout, result.stderr.count("\n")) == ("", 1)
+
+
+def test_the_key_is_sent_and_asked_for(server):
+    with proxy_for(server) as proxy:
+        proxy.faults.append(refuse(401, "unauthorized"))
+        result = twinfeed("show", url=proxy.url, api_key="secret")
+    assert proxy.requests[0]["Authorization"] == "Bearer secret"
+    assert result.returncode == 1
+    assert "TWINFEED_API_KEY" in result.stderr
+
+
+def test_no_answer_has_an_exit_status_of_its_own(server):
+    with proxy_for(server) as proxy:
+        proxy.faults.append(lambda forward: httpx.Response(404, text="<h1>Not here</h1>"))
+        result = twinfeed("show", "--url", proxy.url)
+    assert result.returncode == 3
+    assert "TWINFEED_URL" in result.stderr
+
+
+def test_help_loads_no_solver_or_server():
+    script = "import sys; from app.cli.main import cli; cli(['--help'], standalone_mode=False); print(*sys.modules)"
+    words = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    assert {"release", "app.cli.remote"} <= set(words)
+    assert not {"ortools", "numba", "fastapi", "sqlalchemy", "httpx"} & set(words)
