@@ -1,6 +1,6 @@
 """Proofs that no safe plan has fewer devices. Powers are in ascending order."""
 
-import math
+import numpy as np
 
 from app.domain.hall import Ints
 from app.planner.deadline import Deadline
@@ -8,7 +8,18 @@ from app.planner.lp.classes import classify
 from app.planner.lp.relaxation import Relaxation
 from app.planner.plan import Limits
 
-_CLASSES = 200
+_PRECISION = 0.01
+
+
+def common_unit_w(powers_w: Ints) -> int:
+    """Every load is a multiple of this."""
+    return max(1, int(np.gcd.reduce(powers_w)))
+
+
+def tightened(limits: Limits, powers_w: Ints) -> Limits:
+    """Limits that allow the same plans, less what no load could ever use."""
+    unit_w = common_unit_w(powers_w)
+    return Limits(limits.normal_hw // unit_w * unit_w, limits.failover_hw // unit_w * unit_w)
 
 
 def volume_bound(limits: Limits, powers_w: Ints) -> int:
@@ -17,10 +28,9 @@ def volume_bound(limits: Limits, powers_w: Ints) -> int:
     return max(2, -(-load_hw // limits.normal_hw), 1 - (-load_hw // limits.failover_hw))
 
 
-def lp_bound(limits: Limits, powers_w: Ints, deadline: Deadline) -> int:
-    """What the configuration LP has proved by the deadline."""
-    if deadline.passed:
-        return 0
-    relaxation = Relaxation(limits, powers_w, classify(limits, powers_w, _CLASSES))
-    relaxation.solve(deadline, within=0.01)
-    return math.ceil(relaxation.bound)
+def relax(limits: Limits, powers_w: Ints, *, most_devices: int, classes: int, deadline: Deadline) -> Relaxation:
+    """The LP for plans of at most so many devices, solved as far as time allows. No such plan is below its bound."""
+    limits = limits.among(most_devices)
+    relaxation = Relaxation(limits, classify(limits, powers_w, classes))
+    relaxation.solve(deadline, within=_PRECISION)
+    return relaxation

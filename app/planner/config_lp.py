@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from app.domain.hall import Pair
+from app.domain.hall import Ints, Pair
 from app.planner.deadline import NEVER, Deadline
+from app.planner.layouts import LOOSE, as_pairs, device_count, loose_layout, renumbered
 from app.planner.paper.configurations import round_up, solve_lp
-from app.planner.paper.grouping import Grouping, group
+from app.planner.paper.grouping import group
 from app.planner.paper.leftovers import on_lone_pairs, pack
 from app.planner.paper.matching import match_configurations
 from app.planner.plan import Limits, PlanProblem
@@ -16,42 +17,50 @@ MAX_EPSILON = 0.5
 
 def assign(problem: PlanProblem, epsilon: float | None = None, deadline: Deadline = NEVER) -> list[Pair]:
     """A pair for each demand, on devices numbered from 0 with none unused. With no deadline it reads no clock."""
-    powers_w = problem.powers_w
-    if not powers_w:
+    if not len(problem.powers_w):
         return []
-    grouping = group(problem, epsilon or min(MAX_EPSILON, len(powers_w) ** (-1 / 6)))
-    template, opened = _template(problem.limits, grouping, deadline)
-    placed: dict[int, Pair] = {}
-
-    for demand in grouping.large:
-        placed[demand] = (opened, opened + 1)
-        opened += 2
-
-    for size_w, demands in grouping.medium.items():
-        placed.update((demand, template[size_w].pop()) for demand in demands)
-
-    blocks = template.get(grouping.block_w, [])
-    chosen = pack((powers_w[demand] for demand in grouping.small), grouping.block_w)
-    placed.update((demand, blocks[n]) for demand, n in zip(grouping.small, chosen, strict=True) if n < len(blocks))
-
-    rest = [demand for demand in grouping.small if demand not in placed]
-    placed.update(zip(rest, on_lone_pairs(problem.limits, (powers_w[demand] for demand in rest), opened), strict=True))
-
-    _, ends = np.unique([placed[demand] for demand in range(len(powers_w))], return_inverse=True)
-    return list(zip(*ends.reshape(-1, 2).T.tolist(), strict=True))
+    return as_pairs(minimise(problem.limits, np.array(problem.powers_w, dtype=np.int64), epsilon, deadline))
 
 
-def _template(limits: Limits, grouping: Grouping, deadline: Deadline) -> tuple[dict[int, list[Pair]], int]:
-    """A pair for every rounded demand and block, by size, and the number of devices that this opens."""
-    sizes_w, counts = grouping.types()
-    if not len(sizes_w):
-        return {}, 0
+def minimise(limits: Limits, powers_w: Ints, epsilon: float | None, deadline: Deadline) -> Ints:
+    """The same as a layout. The numbers are the paper's steps."""
+    layout = loose_layout(len(powers_w))
+
+    # 1. Split the demands into large, medium and small.
+    grouping = group(limits, powers_w, epsilon or min(MAX_EPSILON, len(powers_w) ** (-1 / 6)))
+
+    # 2. Each large demand gets two devices to itself.
+    layout[grouping.large] = np.arange(2 * len(grouping.large)).reshape(-1, 2)
+
+    # 3. Make a template for the rounded medium demands and the blocks.
+    template = device_count(layout) + _template(limits, grouping.stand_ins_w, deadline)
+    slots, blocks = np.split(template, [len(grouping.medium)])
+
+    # 4. Each medium demand takes the place of its rounded self.
+    layout[grouping.medium] = slots
+
+    # 5. Small demands fill the blocks, and those left over get pairs of their own.
+    chosen = pack(powers_w[grouping.small], grouping.block_w)
+    fits = chosen < len(blocks)
+    layout[grouping.small[fits]] = blocks[chosen[fits]]
+    rest = grouping.small[~fits]
+    layout[rest] = on_lone_pairs(limits, powers_w[rest], device_count(layout))
+    return renumbered(layout)
+
+
+def _template(limits: Limits, powers_w: Ints, deadline: Deadline) -> Ints:
+    """A layout for demands of few types: solve the LP, round it, and match the configurations (sections 4.1, 4.2)."""
+    layout = loose_layout(len(powers_w))
+    if not len(powers_w):
+        return layout
+    sizes_w, counts = np.unique(powers_w, return_counts=True)
     devices = round_up(solve_lp(limits, sizes_w, counts, deadline, within=1))
-    template = dict(zip(sizes_w.tolist(), match_configurations(devices, counts.tolist()), strict=True))
 
-    missing = counts - np.array([len(pairs) for pairs in template.values()], dtype=np.int64)
-    unmatched_w = np.repeat(sizes_w, missing)[::-1].tolist()
-    extra = on_lone_pairs(limits, unmatched_w, len(devices))
-    for size_w, pair in zip(unmatched_w, extra, strict=True):
-        template[size_w].append(pair)
-    return template, max((pair[1] + 1 for pair in extra), default=len(devices))
+    ascending = np.argsort(powers_w, kind="stable")
+    by_type = np.split(ascending, np.cumsum(counts)[:-1])
+    for demands, pairs in zip(by_type, match_configurations(devices, counts.tolist()), strict=True):
+        layout[demands[: len(pairs)]] = np.reshape(pairs, (-1, 2))
+
+    unmatched = ascending[layout[ascending, 0] == LOOSE][::-1]
+    layout[unmatched] = on_lone_pairs(limits, powers_w[unmatched], len(devices))
+    return layout

@@ -25,5 +25,8 @@ class Deadline:
         """A nearer deadline, which allows this fraction of the time that is left."""
         return Deadline.after(self.left_s * fraction)
 
+    def less(self, seconds: float) -> "Deadline":
+        return Deadline(self.at - seconds)
+
 
 NEVER = Deadline(math.inf)

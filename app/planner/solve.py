@@ -1,17 +1,25 @@
 """The planner's entry point."""
 
+import math
 from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
 
-from app.domain.hall import Hall
-from app.domain.loads import Loads
-from app.domain.safety import violations
-from app.planner.bounds import lp_bound, volume_bound
-from app.planner.config_lp import assign
-from app.planner.deadline import Deadline
-from app.planner.plan import Plan, PlanProblem
+from app.domain.hall import Ints
+from app.planner import config_lp
+from app.planner.bounds import relax, volume_bound
+from app.planner.check import check, time_to_check_s
+from app.planner.deadline import NEVER, Deadline
+from app.planner.layouts import as_pairs, device_count
+from app.planner.plan import Limits, Plan, PlanProblem
+from app.planner.search.annealing import Style, anneal
+from app.planner.search.best import Search
+from app.planner.search.exact import Prover
+from app.planner.search.first_fit import first_fit_decreasing
+from app.planner.search.incumbent import Incumbent
+
+_CLASSES_FOR_BOUND = 100
 
 
 def solve(
@@ -23,21 +31,47 @@ def solve(
     epsilon: float | None = None,
     on_progress: Callable[[int, int], None] | None = None,
 ) -> Plan:
-    if not problem.powers_w:
-        return Plan([], 0, 0)
+    """A safe plan and a proved bound, on one thread, however short the time.
+
+    `on_progress(devices_used, lower_bound)` is called whenever either improves. `seed` steers `best`, and `epsilon`
+    is the precision of `config_lp`. The same arguments give the same plan unless the time limit cuts a step short.
+    """
     deadline = Deadline.after(time_limit_s)
-    pairs = assign(problem, epsilon, deadline.share(0.5))
-    used = 1 + max(pair[1] for pair in pairs)
-    hall = Hall.identical(used, problem.capacity_w, problem.failover_w)
-    if broken := violations(Loads(hall, zip(pairs, problem.powers_w, strict=True))):
-        raise AssertionError(f"unsafe plan: {broken[0]}")
-    powers_w = np.sort(np.array(problem.powers_w, dtype=np.int64))
-    bound = max(volume_bound(problem.limits, powers_w), lp_bound(problem.limits, powers_w, deadline))
-    if on_progress:
-        on_progress(used, bound)
-    return Plan(pairs, used, bound)
+    if not len(problem.powers_w):
+        return Plan([], 0, 0)
+    limits, given_w = problem.limits, np.array(problem.powers_w, dtype=np.int64)
+    if given_w.min() < 0 or given_w.max() > limits.lone_pair_w:
+        raise ValueError(f"every power must be from 0 to {limits.lone_pair_w} W, the most that a pair can carry")
+    ascending = np.argsort(given_w, kind="stable")
+    powers_w = given_w[ascending]
+
+    incumbent = Incumbent(volume_bound(limits, powers_w), on_progress)
+    deadline = deadline.less(time_to_check_s(len(powers_w), incumbent.bound))
+    if method == "best":
+        Search(limits, powers_w, incumbent, seed, deadline).run()
+    else:
+        _follow_the_paper(limits, powers_w, incumbent, epsilon, deadline)
+
+    layout = np.empty_like(incumbent.layout)
+    layout[ascending] = incumbent.layout
+    check(problem, layout)
+    return Plan(as_pairs(layout), incumbent.devices, incumbent.bound)
 
 
 def warm_up() -> None:
-    """Compile every kernel."""
-    solve(PlanProblem(100, 130, range(20, 90)), time_limit_s=60)
+    """Compile every kernel and load both solvers. No thread is left running, so the process can be forked."""
+    problem = PlanProblem(100, 130, range(5, 90, 7))
+    limits, powers_w = problem.limits, np.array(problem.powers_w, dtype=np.int64)
+    solve(problem, method="config_lp", time_limit_s=math.inf)
+    layout = first_fit_decreasing(limits, powers_w)
+    anneal(limits, powers_w, layout, device_count(layout), Style(), 100, np.random.default_rng(0), NEVER)
+    Prover(limits, powers_w).try_with(device_count(layout), effort=0.01, seed=0, deadline=NEVER)
+
+
+def _follow_the_paper(
+    limits: Limits, powers_w: Ints, incumbent: Incumbent, epsilon: float | None, deadline: Deadline
+) -> None:
+    incumbent.offer(config_lp.minimise(limits, powers_w, epsilon, deadline.share(0.7)))
+    if not (incumbent.optimal or deadline.passed):
+        lp = relax(limits, powers_w, most_devices=incumbent.devices - 1, classes=_CLASSES_FOR_BOUND, deadline=deadline)
+        incumbent.prove(math.ceil(lp.bound))

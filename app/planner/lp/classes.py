@@ -1,4 +1,4 @@
-"""Sorts demands into few enough classes for the LP."""
+"""Sorts demands into few enough classes for the LP. Powers are in ascending order."""
 
 from dataclasses import dataclass
 
@@ -7,33 +7,41 @@ import numpy as np
 from app.domain.hall import Ints
 from app.planner.plan import Limits
 
-_SAND_SHARE = 1000
-_STEPS = np.arange(2, 13)
+_SAND_PER_DEVICE = 1000
+_FEW_PER_DEVICE = np.arange(2, 7)
+_CROWDING = 0.2
 
 
 @dataclass(frozen=True, slots=True)
 class Classes:
-    """Runs of the demands in ascending order. Class 0 is *sand*, so small that only its volume counts; it may be empty."""
+    """Class 0 is *sand*, so small that only its volume counts. It may be empty."""
 
-    starts: Ints
-    counts: Ints
+    powers_w: Ints
     sizes_w: Ints
-    """The least power in each class."""
-    exact: bool
-    """Whether every class but the sand holds one size only."""
+    """Ascending. Each is the least power in its class, and the last class holds the largest power alone."""
+
+    def counts(self, rounded_up: float = 0) -> Ints:
+        """Demands in each class, if those in this top share of the gap between two sizes go with the larger."""
+        gaps_w = np.diff(self.sizes_w[1:], prepend=self.sizes_w[1:2])
+        least_w = self.sizes_w[1:] - (rounded_up * np.maximum(gaps_w - 1, 0)).astype(np.int64)
+        return np.diff(np.searchsorted(self.powers_w, least_w), prepend=0, append=len(self.powers_w))
+
+    @property
+    def exact(self) -> bool:
+        """Whether every class but the sand holds one size only."""
+        return len(np.unique(self.powers_w[self.counts()[0] :])) == len(self.sizes_w) - 1
 
 
 def classify(limits: Limits, powers_w: Ints, most: int) -> Classes:
-    """About `most` classes at most, none of which is either crowded or wide."""
-    sand = int(np.searchsorted(powers_w, limits.normal_hw // _SAND_SHARE, side="right"))
-    cuts_w = np.unique(powers_w[sand:])
-    exact = len(cuts_w) <= most
-    if not exact:
-        by_count = powers_w[np.linspace(sand, len(powers_w) - 1, most // 2).astype(np.int64)]
-        by_width = np.linspace(cuts_w[0], cuts_w[-1], most // 2).astype(np.int64)
+    """About `most` classes at most, cut so that rounding to their sizes moves little power in all."""
+    sizes_w, counts = np.unique(powers_w[powers_w > limits.normal_hw // _SAND_PER_DEVICE], return_counts=True)
+    if len(sizes_w) > most:
+        # Rounding costs a class its count times its width, and the sum is least if their square roots are equal.
+        roots = np.sqrt(counts * np.diff(sizes_w, prepend=sizes_w[0]))
+        need = np.cumsum(roots / roots.sum() + _CROWDING * counts / counts.sum())
+        cuts = np.searchsorted(need, np.linspace(0, need[-1], most))
         # Just above these sizes, one demand fewer fits on a device.
-        steps = np.minimum(limits.normal_hw // _STEPS, limits.failover_hw // (_STEPS + 1)) + 1
-        cuts_w = np.concatenate([by_count, by_width, steps])
-    starts = np.unique(np.searchsorted(powers_w, cuts_w))
-    starts = np.concatenate([[0], starts[(starts >= sand) & (starts < len(powers_w))]])
-    return Classes(starts, np.diff(starts, append=len(powers_w)), powers_w[starts], exact)
+        steps_w = np.minimum(limits.normal_hw // _FEW_PER_DEVICE, limits.failover_hw // (_FEW_PER_DEVICE + 1))
+        past_steps = np.searchsorted(sizes_w, steps_w, side="right")
+        sizes_w = np.unique(sizes_w.take(np.concatenate([cuts, past_steps - 1, past_steps]), mode="clip"))
+    return Classes(powers_w, np.concatenate([powers_w[:1], sizes_w]))

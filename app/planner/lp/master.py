@@ -11,14 +11,16 @@ from app.planner.deadline import Deadline
 
 Floats = NDArray[np.float64]
 
+# Presolve would throw the basis away, and the few pivots of each solve repay neither scaling nor a dearer pivot rule.
+_GLOP_OPTIONS = "use_preprocessing: false use_scaling: false optimization_rule: DANTZIG feasibility_rule: DANTZIG"
+
 
 class Master:
     """Minimises the cost of the columns used, with every row covered to its need."""
 
     def __init__(self, needs: Iterable[float]) -> None:
         self._solver = pywraplp.Solver.CreateSolver("GLOP")
-        # Presolve would throw the basis away.
-        self._solver.SetSolverSpecificParametersAsString("use_preprocessing: false")
+        self._solver.SetSolverSpecificParametersAsString(_GLOP_OPTIONS)
         self._rows = [self._solver.Constraint(float(need), math.inf) for need in needs]
         self._objective = self._solver.Objective()
         self.value = math.inf

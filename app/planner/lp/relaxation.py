@@ -19,18 +19,19 @@ _PRICE_UNITS = 1 << 36
 _TOLERANCE = 1e-6
 _COLUMNS_PER_ROUND = 60
 _SMOOTHING = 0.7
+_MOST_ROUNDS = 1000
 
 
 class Relaxation:
     """Row 0 counts load, in devices; every other row counts the cords (two to a demand) of one class."""
 
-    def __init__(self, limits: Limits, powers_w: Ints, classes: Classes) -> None:
+    def __init__(self, limits: Limits, classes: Classes) -> None:
         self.classes = classes
         self._device_hw = limits.normal_hw
-        self._knapsack = Knapsack(limits, classes.sizes_w, classes.counts, "down")
+        self._knapsack = Knapsack(limits, classes.sizes_w, classes.counts(), "down")
         self.load_limit_hw = self._knapsack.load_limit_hw
-        self.load_hw = 2 * int(powers_w.sum())
-        self.cords: Ints = np.concatenate([[0], 2 * classes.counts[1:]])
+        self.load_hw = 2 * int(classes.powers_w.sum())
+        self.cords: Ints = np.concatenate([[0], 2 * classes.counts()[1:]])
         self._master = Master(self._needs())
         self._columns: dict[Configuration, int] = {}
         self.bound = Fraction(0)
@@ -56,15 +57,16 @@ class Relaxation:
         self.cords, self.load_hw, self.bound = cords, load_hw, Fraction(0)
         self._master.require(self._needs())
 
-    def solve(self, deadline: Deadline, within: float) -> bool:
-        """Generate columns until value and bound are this close. False if there is no solution to read."""
+    def solve(self, deadline: Deadline, *, within: float, enough: float = 0, rounds: int = _MOST_ROUNDS) -> bool:
+        """Generate columns until the value is `within` the bound or down to `enough`. False if there is no solution."""
         if not self._master.solve(deadline):
             return False
-        while self.value - self.bound > within:
+        for _ in range(rounds):
+            if self.value <= max(enough, self.bound + within):
+                break
             steadied = _SMOOTHING * self._best_prices + (1 - _SMOOTHING) * self._master.prices
-            if not (self._generate(steadied) or self._generate(self._master.prices)) or not self._master.solve(
-                deadline
-            ):
+            found = self._generate(steadied) or self._generate(self._master.prices)
+            if not (found and self._master.solve(deadline)):
                 break
         return True
 
@@ -90,7 +92,7 @@ class Relaxation:
 
     def _add_greedy(self) -> None:
         """Start from the configurations of first fit decreasing, which are seldom far from the best."""
-        sizes_w, most, left = self.classes.sizes_w, self.classes.counts, self.cords.astype(np.float64)
+        sizes_w, most, left = self.classes.sizes_w, self.classes.counts(), self.cords.astype(np.float64)
         while len(wanted := np.flatnonzero(left > _TOLERANCE)):
             room_hw, held = int(self.load_limit_hw[wanted[-1]]), {}
             while len(wanted):

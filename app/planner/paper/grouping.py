@@ -6,44 +6,37 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.domain.hall import Ints
-from app.planner.plan import PlanProblem
+from app.planner.plan import Limits
 
 
 @dataclass(frozen=True, slots=True)
 class Grouping:
-    """Demands are known by their position in the problem."""
+    """Demands are known by their position in the problem, and listed from the largest down."""
 
-    large: list[int]
+    large: Ints
     """The first group of the linear grouping, which stays out of the LP."""
-    medium: dict[int, list[int]]
-    """The other groups, by the power that their demands are rounded up to."""
-    small: list[int]
+    medium: Ints
+    rounded_w: Ints
+    """For each medium demand, the largest power in its group."""
+    small: Ints
     block_w: int
     block_count: int
     """Blocks of `block_w` stand in for the small demands."""
 
-    def types(self) -> tuple[Ints, Ints]:
-        """The LP's sizes in watts, ascending, and how many there are of each."""
-        counts = {size_w: len(demands) for size_w, demands in self.medium.items()}
-        if self.block_count:
-            counts[self.block_w] = counts.get(self.block_w, 0) + self.block_count
-        sizes_w = sorted(counts)
-        return np.array(sizes_w, dtype=np.int64), np.array([counts[size] for size in sizes_w], dtype=np.int64)
+    @property
+    def stand_ins_w(self) -> Ints:
+        """What the LP is asked to place: the rounded medium demands, then the blocks."""
+        return np.concatenate([self.rounded_w, np.full(self.block_count, self.block_w)])
 
 
-def group(problem: PlanProblem, epsilon: float) -> Grouping:
+def group(limits: Limits, powers_w: Ints, epsilon: float) -> Grouping:
     """Small is below epsilon squared of a device; the rest form 1 / epsilon cubed groups; a block is epsilon."""
-    powers_w, device_hw = problem.powers_w, problem.limits.normal_hw
-    descending = np.argsort(-np.array(powers_w, dtype=np.int64), kind="stable").tolist()
-    smallest_medium_w = epsilon**2 * device_hw
-    medium = [demand for demand in descending if powers_w[demand] >= smallest_medium_w]
-    small = descending[len(medium) :]
+    descending = np.argsort(-powers_w, kind="stable")
+    grouped, small = np.split(descending, [np.count_nonzero(powers_w >= epsilon**2 * limits.normal_hw)])
 
-    per_group = max(1, math.ceil(epsilon**3 * len(medium)))
-    rounded: dict[int, list[int]] = {}
-    for first in range(per_group, len(medium), per_group):
-        rounded.setdefault(powers_w[medium[first]], []).extend(medium[first : first + per_group])
+    per_group = max(1, math.ceil(epsilon**3 * len(grouped)))
+    large, medium = np.split(grouped, [per_group])
+    rounded_w = powers_w[medium[np.arange(len(medium)) // per_group * per_group]]
 
-    block_w = max(1, int(epsilon * device_hw))
-    block_count = -(-sum(powers_w[demand] for demand in small) // block_w)
-    return Grouping(medium[:per_group], rounded, small, block_w, block_count)
+    block_w = max(1, int(epsilon * limits.normal_hw))
+    return Grouping(large, medium, rounded_w, small, block_w, -(-int(powers_w[small].sum()) // block_w))
