@@ -20,8 +20,11 @@ DecimalOption = Annotated[DecimalMark | None, typer.Option(help="The CSV file's 
 
 
 def read_hall(path: Path) -> DatacenterSpec:
+    text, assumed = decode(read_bytes(path), None)
+    if assumed:
+        raise RefusedError(Code.INVALID_REQUEST, f"{path} is not Unicode text. Save it as UTF-8.")
     try:
-        return DatacenterSpec.model_validate_json(decode(read_bytes(path), None)[0])
+        return DatacenterSpec.model_validate_json(text)
     except ValidationError as error:
         raise RefusedError(Code.INVALID_REQUEST, f"{path}: {invalid_fields(error.errors())}") from None
 

@@ -86,8 +86,11 @@ class DatacenterSpec(FailoverLimit):
         return self
 
     def hall(self) -> Hall:
-        specs = self.devices or [DeviceSpec(id=f"d{number + 1}") for number in range(self.device_count or 0)]
-        return Hall([self._device(spec) for spec in specs], self.allowed_pairs)
+        if self.devices:
+            return Hall([self._device(spec) for spec in self.devices], self.allowed_pairs)
+        first = self._device(DeviceSpec(id="d1"))
+        numbers = range(1, (self.device_count or 0) + 1)
+        return Hall([Device(f"d{n}", first.capacity_w, first.failover_w) for n in numbers], self.allowed_pairs)
 
     def options(self) -> Options:
         try:

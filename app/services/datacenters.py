@@ -4,6 +4,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from app.domain.errors import Code, RefusedError
+from app.domain.hall import Hall
 from app.domain.loads import Loads
 from app.policies.memory import Memory
 from app.policies.registry import vet
@@ -37,13 +38,14 @@ def put(database: Database, caller: Caller, name: str, given: DatacenterSpec) ->
             head = head._replace(version=events.last_version(transaction, name))
         elif not changes:
             return Outcome(old)
-        loads = carry_over(transaction, name, old.hall(), hall) if old else Loads(hall)
+        old_hall = old.hall() if old else hall
+        loads = carry_over(transaction, name, old_hall, hall)
         event = _log(transaction, head, caller, "datacenter_updated" if old else "datacenter_created", changes)
         head = head._replace(version=event.version, spec_version=event.version, changed_at=event.at)
         datacenters.set_head(transaction, head)
         datacenters.set_spec(transaction, name, spec)
         stored_loads.replace_devices(transaction, name, loads)
-        if old and _what_the_policy_knows(old) != _what_the_policy_knows(spec):
+        if old and _what_the_policy_knows(old, old_hall) != _what_the_policy_knows(spec, hall):
             _restart_policy(transaction, head, spec, loads)
     return Outcome(spec, created=old is None, updated=old is not None)
 
@@ -87,9 +89,8 @@ def _changed_fields(old: DatacenterSpec | None, new: DatacenterSpec) -> dict[str
     return {field: after.get(field) for field in after | before if before.get(field) != after.get(field)}
 
 
-def _what_the_policy_knows(spec: DatacenterSpec) -> object:
+def _what_the_policy_knows(spec: DatacenterSpec, hall: Hall) -> object:
     """Closing a device, or writing the same hall another way, leaves the policy's memory as it is."""
-    hall = spec.hall()
     devices = [(device.id, device.capacity_w, device.failover_w, device.parent) for device in hall.devices]
     return devices, hall.allowed_pairs, spec.policy, spec.options()
 

@@ -12,6 +12,7 @@ from app.schemas.demands import Demand
 from app.services.refusals import violation, would_break
 from app.store import demands
 from app.store.database import Transaction
+from app.store.loads import PairKey
 
 _MOST_NAMED = 1000
 _MOST_NAMED_IN_DETAIL = 5
@@ -29,14 +30,20 @@ def carry_over(transaction: Transaction, datacenter: str, old: Hall, new: Hall) 
         if fault := new.wiring_fault(new.find_pair(names)):
             on_pair = [d for d in demands.on_devices(transaction, datacenter, names[:1]) if names[1] in d.devices]
             raise _unsafe(fault, on_pair, device=names[0], devices=list(names))
-    before, after = (Loads(hall, ((hall.find_pair(n), w) for n, w in placed.items())) for hall in (old, new))
-    for overload in violations(after):
+    after = _loads(new, placed)
+    overloads = violations(after)
+    before = _loads(old, placed if overloads else {})
+    for overload in overloads:
         was_at = old.position.get(new.devices[overload.device].id)
         if was_at is None or not any(map(replace(overload, device=was_at).is_within, violations(before, [was_at]))):
             fed = [new.devices[leaf].id for leaf in new.leaves if overload.device in new.chains[leaf]]
             broken = violation(new, overload)
             raise _unsafe(would_break(broken), demands.on_devices(transaction, datacenter, fed), **broken.model_dump())
     return after
+
+
+def _loads(hall: Hall, placed: dict[PairKey, int]) -> Loads:
+    return Loads(hall, ((hall.find_pair(names), power_w) for names, power_w in placed.items()))
 
 
 def _unsafe(cause: str, affected: Sequence[Demand], **facts: Any) -> RefusedError:

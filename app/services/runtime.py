@@ -1,6 +1,5 @@
 """What one process of the service holds, and how it starts and stops."""
 
-import gc
 import logging
 import threading
 from collections.abc import Callable
@@ -8,7 +7,7 @@ from concurrent.futures import Future
 from datetime import timedelta
 
 from app.policies import batch, registry
-from app.services import solver_process
+from app.services import collector, solver_process
 from app.services.halls import Halls
 from app.services.worker import Worker
 from app.settings import Settings
@@ -39,9 +38,7 @@ class Runtime:
 def _warm_up_policies() -> None:
     registry.warm_up()
     batch.warm_up()
-    # What is loaded by now stays for good, and a collection that walked it would stall a placement.
-    gc.collect()
-    gc.freeze()
+    collector.settle()
 
 
 def _in_background(work: Callable[[], None]) -> Future[None]:

@@ -1,15 +1,14 @@
 """Imported once, by the process that every solve is forked from."""
 
-import gc
 import signal
 
 from app.planner import solve
 from app.planner.live import make_room
-from app.services import planning, room_task
+from app.services import collector, planning, room_task
 
 __all__ = ["planning", "room_task"]
 
 signal.signal(signal.SIGINT, signal.SIG_IGN)
 solve.warm_up()
 make_room.warm_up()
-gc.freeze()
+collector.settle()

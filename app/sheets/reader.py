@@ -25,6 +25,8 @@ _USUAL_MARK: dict[str, DecimalMark] = {",": "point", ";": "comma"}
 _SEPARATOR_LINE = re.compile(r'"?sep=([^\r\n"])"?[,;\t ]*[\r\n]', re.IGNORECASE)
 _MOST_TITLE_ROWS = 100
 _MOST_COLUMNS = 1000
+_MOST_LINES = 1_100_000
+_HEADER_WITHIN = 200_000
 _TOTAL = re.compile(r"(grand |sub ?)?totals?:?|sum:?|summe:?|gesamt:?", re.IGNORECASE)
 
 
@@ -36,7 +38,9 @@ class Sheet:
 
 def read_sheet(data: bytes, *, most: int, encoding: str | None = None, decimal: DecimalMark | None = None) -> Sheet:
     text, assumed = decode(data, encoding)
-    separator, header_row, header = _find_header(text)
+    if max(text.count("\n"), text.count("\r")) > _MOST_LINES:
+        raise _refusal(_MOST_LINES, "the file has more rows than a spreadsheet holds")
+    separator, header_row, header = _find_header(text[:_HEADER_WITHIN])
     rows = list(islice(((row, cells) for row, cells in _rows(text, separator) if row > header_row), most + 1))
     if len(rows) > most:
         raise _refusal(rows[-1][0], f"the file has more than {most:,} racks; split it")

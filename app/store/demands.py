@@ -95,12 +95,13 @@ def _changeable(demand: Demand) -> dict[str, Any]:
 
 
 def _demand(row: Row[*tuple[Any, ...]]) -> Demand:
+    datacenter, demand_id, _, power_w, one, other, decided_by, labels, movable = row
     return Demand(
-        datacenter=row.datacenter,
-        id=row.id,
-        power_kw=to_kw(row.power_w),
-        devices=[row.device_a, row.device_b],
-        decided_by=row.decided_by,
-        labels=row.labels,
-        movable=row.movable,
+        datacenter=datacenter,
+        id=demand_id,
+        power_kw=to_kw(power_w),
+        devices=[one, other],
+        decided_by=decided_by,
+        labels=labels,
+        movable=movable,
     )

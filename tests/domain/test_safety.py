@@ -82,3 +82,19 @@ def test_largest_placeable_is_exact_and_free_power_is_an_upper_bound(seed):
         loads.add(rng.choice([pair for pair in pairs if objection(loads, pair, power_w) is None]), power_w)
     assert all(objection(loads, pair, 1) for pair in pairs)
     assert loads.placed_w <= min(ceilings)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_in_a_hall_over_its_limits_a_move_is_allowed_exactly_when_no_excess_grows(seed):
+    rng = random.Random(seed)
+    hall = oracle.random_hall(rng)
+    pairs = oracle.valid_pairs(hall)
+    racks = [(*rng.choice(pairs), rng.randint(1, 50)) for _ in range(5)]
+    before = oracle.excesses(hall.devices, racks)
+    standing = violations(Loads(hall, [(hall.find_pair(rack), rack[2]) for rack in racks]))
+    lifted = Loads(hall, [(hall.find_pair(rack), rack[2]) for rack in racks[1:]])
+    for pair in pairs:
+        power_w = rng.randint(1, racks[0][2])
+        after = oracle.excesses(hall.devices, [(*pair, power_w), *racks[1:]])
+        no_worse = all(excess <= before.get(limit, 0) for limit, excess in after.items())
+        assert (objection(lifted, hall.find_pair(pair), power_w, standing=standing) is None) == no_worse
