@@ -6,6 +6,7 @@ A clique is a group of devices that share demands only among themselves, and an 
 from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from math import comb, isqrt
 from typing import TypeVar
@@ -73,7 +74,7 @@ class CliquePolicy(Policy[_Options]):
         return None
 
     def record(self, power_w: int, pair: Pair, *, proposed: bool) -> None:
-        members = self._members()
+        members = self._members
         if members[pair[0]] == members[pair[1]] == _UNUSED:
             clique = self._next_clique(power_w)
             if clique is not None and set(pair) <= set(clique.devices):
@@ -83,7 +84,7 @@ class CliquePolicy(Policy[_Options]):
     def release(self, power_w: int, pair: Pair) -> None:
         self._update_edge(pair)
         for device in pair:
-            if not self.loads.load_hw[device] and (first := self._members()[device]) != _UNUSED:
+            if not self.loads.load_hw[device] and (first := self._members[device]) != _UNUSED:
                 clique = self._clique(first)
                 if not self.loads.load_hw[clique.devices].any():
                     self._dissolve(clique)
@@ -95,7 +96,7 @@ class CliquePolicy(Policy[_Options]):
         """Up to `count` devices that are in no clique and are all cabled to each other."""
         if self.hall.departures_from_paper:
             return self._unused_and_cabled(count)
-        members = self._members()
+        members = self._members
         return sorted(islice((device for device in self._emptiest_first() if members[device] == _UNUSED), count))
 
     def _emptiest_first(self) -> Iterator[int]:
@@ -111,7 +112,7 @@ class CliquePolicy(Policy[_Options]):
         eligible = hall.takes_demands & (self.loads.load_hw == 0)
         if not eligible.any():
             return []
-        eligible &= np.array(self._members().head(len(hall))) == _UNUSED
+        eligible &= np.array(self._members.head(len(hall))) == _UNUSED
         root_of = np.array(hall.root_of)
         root_share = (self.loads.load_hw / hall.capacity_w)[root_of]
         cabling = hall.cabling
@@ -141,20 +142,20 @@ class CliquePolicy(Policy[_Options]):
         return Clique(self.size_class(power_w), limit_w, devices) if power_w <= limit_w else None
 
     def _open(self, clique: Clique) -> None:
-        first, members = clique.devices[0], self._members()
+        first, members = clique.devices[0], self._members
         self.memory.set(f"clique:{first}", [clique.size_class, clique.limit_w, clique.devices])
         for device in clique.devices:
             members[device] = first
 
     def _dissolve(self, clique: Clique) -> None:
-        first, members = clique.devices[0], self._members()
+        first, members = clique.devices[0], self._members
         self.memory.set(f"clique:{first}", None)
         self._class_index(clique.size_class)[first] = -1
         for device in clique.devices:
             members[device] = _UNUSED
 
     def _update_edge(self, pair: Pair, arriving_w: int = 0) -> None:
-        members = self._members()
+        members = self._members
         if (first := members[pair[0]]) != _UNUSED and first == members[pair[1]]:
             clique = self._clique(first)
             edges = self._edge_index(clique)
@@ -164,6 +165,7 @@ class CliquePolicy(Policy[_Options]):
     def _clique(self, first: int) -> Clique:
         return Clique(*self.memory.get(f"clique:{first}"))
 
+    @cached_property
     def _members(self) -> PagedList:
         return PagedList(self.memory, "member", _UNUSED)
 

@@ -51,6 +51,9 @@ class RoomIndex:
             size = -(-size // PAGE)
             self._levels.append((PagedList(memory, f"{name}.{len(self._levels)}", default_w), size))
 
+    def __getitem__(self, position: int) -> int:
+        return self._levels[0][0][position]
+
     def __setitem__(self, position: int, room_w: int) -> None:
         for depth, (level, _) in enumerate(self._levels):
             if level[position] == room_w:

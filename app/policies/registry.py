@@ -10,14 +10,14 @@ from app.policies.base import Policy
 from app.policies.baselines import Balanced, FirstFit, RandomPair
 from app.policies.options import Options, PaperOptions, PolicyName, SmallDemandsOptions
 from app.policies.small_demands import SmallDemands, guaranteed_share
-from app.policies.stochastic.strict import StrictStochastic
+from app.policies.stochastic import practical, strict
 from app.policies.worst_case import WorstCase
 
 _POLICIES: dict[PolicyName, type[Policy[Any]]] = {
     "adaptive": adaptive.Adaptive,
     "worst_case": WorstCase,
     "small_demands": SmallDemands,
-    "stochastic": StrictStochastic,
+    "stochastic": practical.Stochastic,
     "first_fit": FirstFit,
     "balanced": Balanced,
     "random": RandomPair,
@@ -29,7 +29,7 @@ def is_strict(options: Options) -> bool:
 
 
 def policy_class(policy: PolicyName, options: Options) -> type[Policy[Any]]:
-    return _POLICIES[policy]
+    return strict.StrictStochastic if policy == "stochastic" and is_strict(options) else _POLICIES[policy]
 
 
 def vet(policy: PolicyName, options: Options, hall: Hall) -> list[str]:
@@ -38,7 +38,7 @@ def vet(policy: PolicyName, options: Options, hall: Hall) -> list[str]:
         return []
     if not hall.departures_from_paper:
         return _vet_sizes(options, hall) if isinstance(options, SmallDemandsOptions) else []
-    finding = f"identical, fully connected devices, and this hall has {' and '.join(hall.departures_from_paper)}"
+    finding = f"identical, fully connected devices, and this hall has {', '.join(hall.departures_from_paper)}"
     if options.strict:
         raise RefusedError(Code.INVALID_HALL, f"Strict {policy} needs {finding}. Leave out strict, or use adaptive.")
     return [f"The guarantee of {policy} covers only {finding}. Placements are still safe."]
@@ -47,6 +47,8 @@ def vet(policy: PolicyName, options: Options, hall: Hall) -> list[str]:
 def warm_up() -> None:
     """Compile every policy's kernels, so that no placement waits for them."""
     adaptive.warm_up()
+    practical.warm_up()
+    strict.warm_up()
 
 
 def _vet_sizes(options: SmallDemandsOptions, hall: Hall) -> list[str]:

@@ -1,5 +1,7 @@
 """FailoverWorstCase (paper, section 2.1): about half of the best possible power, whatever arrives."""
 
+from functools import cached_property
+
 from app.policies.cliques import CliquePolicy
 from app.policies.options import PaperOptions
 
@@ -15,8 +17,7 @@ class WorstCase(CliquePolicy[PaperOptions]):
         hall = self.hall
         largest = min(round(len(hall.leaves) ** (1 / 3)), len(hall.roots))
         if power_w:
-            # Unequal devices are classed as if all were the smallest.
-            capacity_w, failover_w = int(hall.capacity_w.min()), int(hall.failover_w.min())
+            capacity_w, failover_w = self._smallest_limits_w
             largest = min(largest, 2 * capacity_w // power_w + 1, 2 * failover_w // power_w)
         return max(2, largest)
 
@@ -24,3 +25,8 @@ class WorstCase(CliquePolicy[PaperOptions]):
         size = self.size_class(power_w)
         devices = self.unused_devices(size)
         return devices if len(devices) == size else None
+
+    @cached_property
+    def _smallest_limits_w(self) -> tuple[int, int]:
+        """Unequal devices are classed as if all were the smallest."""
+        return int(self.hall.capacity_w.min()), int(self.hall.failover_w.min())

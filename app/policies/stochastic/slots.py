@@ -19,6 +19,10 @@ class Slots:
         self._memory = memory
         self._pairs = PagedList(memory, "slot_pairs", 0)
 
+    def __len__(self) -> int:
+        """Slots in the template, taken or not."""
+        return int(self._memory.get("slot_count", 0))
+
     def replace(self, slots: Iterable[tuple[int, Pair]]) -> None:
         """Drop every slot, and set these (watts, pair) aside instead."""
         ordered = sorted(slots)
@@ -30,8 +34,11 @@ class Slots:
         """The number and pair of each free slot that is at least as large as the demand, smallest first."""
         return ((slot, divmod(self._pairs[slot], MAX_DEVICES)) for slot in self._sizes().fitting(power_w))
 
+    def size_w(self, slot: int) -> int:
+        return self._sizes()[slot]
+
     def take(self, slot: int) -> None:
         self._sizes()[slot] = -1
 
     def _sizes(self) -> RoomIndex:
-        return RoomIndex(self._memory, "slots", self._memory.get("slot_count", 0))
+        return RoomIndex(self._memory, "slots", len(self))

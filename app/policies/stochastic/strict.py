@@ -117,3 +117,8 @@ class StrictStochastic(Policy[PaperOptions]):
 
     def _vacancies(self) -> Vacancies:
         return Vacancies(self.memory, len(self.hall))
+
+
+def warm_up() -> None:
+    """Compile the minimiser's kernels."""
+    config_lp.assign(PlanProblem(100, 130, range(20, 90)))

@@ -1,0 +1,174 @@
+"""`twinfeed simulate`: how full each policy gets a hall."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+from pydantic import ValidationError
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TimeElapsedColumn
+from rich.table import Column, Table
+
+from app.cli.files import DecimalOption, EncodingOption, check_output, read_hall, read_racks
+from app.domain.errors import Code, RefusedError
+from app.domain.fields import invalid_fields
+from app.domain.hall import Hall, Pair
+from app.domain.loads import Loads
+from app.domain.room import largest_ever_w
+from app.domain.safety import Miswired, Overload, objection
+from app.domain.units import show_kw, to_kw, to_watts
+from app.schemas.datacenters import DatacenterSpec
+from app.schemas.demands import DemandSpec
+from app.simulation.contenders import CONTENDERS, Contender, contender
+from app.simulation.distributions import DISTRIBUTIONS, draw_stream
+
+if TYPE_CHECKING:
+    from app.simulation.comparison import Comparison
+
+_DEFAULT_POLICIES = ["adaptive", "stochastic", "worst_case", "random", "balanced", "first_fit"]
+_DISTRIBUTION_HELP = "Made-up racks instead of a file, as shares of a device's capacity. " + " ".join(
+    f"{name}: {distribution.description}." for name, distribution in DISTRIBUTIONS.items()
+)
+_POLICY_HELP = f"Repeat to compare several of {', '.join(CONTENDERS)}. By default {', '.join(_DEFAULT_POLICIES)}."
+_LEGEND = """\
+Each policy takes the racks in order until its first refusal. Placed + free + stranded = usable.
+Usable:    what the empty hall could carry if racks were as small as one likes.
+Bound:     no policy could place more of these racks, even knowing them all beforehand.
+Free:      at most this much could still be added, in racks that are small enough.
+Stranded:  out of reach of any rack, however small, unless placed racks are moved."""
+
+
+def simulate(
+    racks: Annotated[Path | None, typer.Argument(help="A CSV file of racks in order of arrival.")] = None,
+    hall: Annotated[Path | None, typer.Option(help="A datacenter as JSON, as it would be put.")] = None,
+    devices: Annotated[int | None, typer.Option(help="So many identical devices, instead of --hall.")] = None,
+    capacity_kw: Annotated[float | None, typer.Option(help="Each device's normal limit.")] = None,
+    failover_kw: Annotated[float | None, typer.Option(help="Its limit while another is down.")] = None,
+    failover_ratio: Annotated[float | None, typer.Option(help="That limit as a multiple; 1 by default.")] = None,
+    distribution: Annotated[str | None, typer.Option(help=_DISTRIBUTION_HELP)] = None,
+    runs: Annotated[int, typer.Option(min=1, max=1000, help="Streams of the distribution to average over.")] = 1,
+    seed: Annotated[int, typer.Option(min=0, help="Fixes the first stream; each further one adds 1.")] = 0,
+    policy: Annotated[list[str] | None, typer.Option("--policy", "-p", help=_POLICY_HELP)] = None,
+    format: Annotated[Literal["table", "json"], typer.Option(help="How to print the result.")] = "table",
+    plot: Annotated[Path | None, typer.Option(help="Also draw it, to a .png, .svg or .pdf file.")] = None,
+    encoding: EncodingOption = None,
+    decimal: DecimalOption = None,
+) -> None:
+    """Compare how much power policies place in a hall before their first refusal."""
+    spec = _spec(
+        hall, device_count=devices, capacity_kw=capacity_kw, failover_kw=failover_kw, failover_ratio=failover_ratio
+    )
+    wiring = spec.hall()
+    installed: list[tuple[Pair, int]] = []
+    if racks and not distribution:
+        if runs > 1:
+            raise _refusal("--runs needs --distribution: a file of racks gives the same result every time.")
+        installed, arrivals_w = _split(wiring, read_racks(racks, encoding, decimal))
+        streams_w = [arrivals_w]
+    elif distribution in DISTRIBUTIONS and not racks:
+        streams_w = [draw_stream(distribution, wiring, seed + run) for run in range(runs)]
+    else:
+        raise _refusal(f"Give either a CSV file of racks or --distribution with one of {', '.join(DISTRIBUTIONS)}.")
+    largest_w = max(max(powers_w, default=0) for powers_w in streams_w)
+    stated = {spec.policy: spec.options()}
+    contenders = [contender(name, largest_w, stated) for name in dict.fromkeys(policy or _DEFAULT_POLICIES)]
+    draw = _plotter(plot, source=racks or Path()) if plot else None
+
+    comparison = _compare(wiring, contenders, streams_w, installed)
+    typer.echo(comparison.model_dump_json(indent=2) if format == "json" else _as_table(comparison))
+    if draw:
+        draw(comparison)
+
+
+def _spec(path: Path | None, **flags: Any) -> DatacenterSpec:
+    if path and all(value is None for value in flags.values()):
+        return read_hall(path)
+    if path or flags["device_count"] is None or flags["capacity_kw"] is None:
+        raise _refusal("Give either --hall, or --devices with --capacity-kw and, if you like, a failover limit.")
+    try:
+        return DatacenterSpec.model_validate(flags)
+    except ValidationError as error:
+        raise invalid_fields(error.errors()) from None
+
+
+def _split(hall: Hall, racks: list[DemandSpec]) -> tuple[list[tuple[Pair, int]], list[int]]:
+    """The racks that name their devices, which count as installed, and the powers of the others."""
+    loads, largest_w = Loads(hall), largest_ever_w(hall)
+    installed, arrivals_w = [], []
+    for rack in racks:
+        power_w = to_watts(rack.power_kw)
+        if power_w > largest_w:
+            most = show_kw(to_kw(largest_w))
+            raise RefusedError(Code.DEMAND_TOO_LARGE, f"Rack '{rack.id}' is too large: no pair carries over {most}.")
+        if not rack.devices:
+            arrivals_w.append(power_w)
+            continue
+        match objection(loads, pair := hall.find_pair(rack.devices), power_w, resident=True):
+            case Miswired(reason):
+                raise RefusedError(Code.INVALID_PAIR, f"Rack '{rack.id}' cannot be where the file says: {reason}.")
+            case Overload(device, limit):
+                where = f"'{hall.devices[device].id}' over its {limit} limit"
+                raise RefusedError(Code.PAIR_OVERLOADED, f"Rack '{rack.id}' puts {where}. Simulate a safe hall.")
+        loads.add(pair, power_w)
+        installed.append((pair, power_w))
+    return installed, arrivals_w
+
+
+def _plotter(path: Path, source: Path) -> Callable[["Comparison"], None]:
+    """Finds out before the run whether the plot can be drawn after it."""
+    try:
+        from app.simulation.plot import SUFFIXES, save_plot
+    except ImportError:
+        raise _refusal("--plot needs matplotlib. Install it, or Twinfeed with its `plot` extra.") from None
+    if path.suffix.lower() not in SUFFIXES:
+        raise _refusal(f"Cannot draw {path}: its name must end in one of {', '.join(SUFFIXES)}.")
+    check_output(path, source)
+
+    def draw(comparison: "Comparison") -> None:
+        try:
+            save_plot(comparison, path)
+        except OSError as error:
+            raise _refusal(f"Cannot write {path}: {error.strerror}.") from None
+
+    return draw
+
+
+def _compare(
+    hall: Hall, contenders: list[Contender], streams_w: list[list[int]], installed: list[tuple[Pair, int]]
+) -> "Comparison":
+    from app.policies.registry import vet
+    from app.simulation.comparison import compare
+
+    for entry in contenders:
+        for warning in vet(entry.policy, entry.options, hall):
+            typer.echo(f"Note: {warning}", err=True)
+    columns = ("{task.description}", BarColumn(), TimeElapsedColumn())
+    with Progress(*columns, console=Console(stderr=True, emoji=False), transient=True) as progress:
+        line = progress.add_task("", total=1)
+
+        def show(task: str, done: float) -> None:
+            description = f"Working on {task}"
+            if description != progress.tasks[0].description and not progress.console.is_terminal:
+                typer.echo(description, err=True)
+            progress.update(line, description=description, completed=min(done, 0.999))
+
+        return compare(hall, contenders, streams_w, installed, show)
+
+
+def _as_table(comparison: "Comparison") -> str:
+    headings = ("Racks", "Placed kW", "Of bound", "Free kW", "Stranded kW")
+    table = Table("Policy", *(Column(heading, justify="right") for heading in headings), box=None, pad_edge=False)
+    for row in comparison.results:
+        placed, free, stranded = (f"{kw:,.1f}" for kw in (row.placed_kw, row.free_kw, row.stranded_kw))
+        table.add_row(row.policy, f"{row.demands:,.0f}", placed, f"{row.share_of_bound:.1%}", free, stranded)
+    console = Console(markup=False, emoji=False, highlight=False, color_system=None, width=200)
+    with console.capture() as captured:
+        console.print(table)
+    means = f" Means of {comparison.runs} runs." if comparison.runs > 1 else ""
+    totals = f"Usable {comparison.usable_kw:,.1f} kW, bound {comparison.upper_bound_kw:,.1f} kW.{means}"
+    return f"{totals}\n\n{captured.get()}\n{_LEGEND}"
+
+
+def _refusal(detail: str) -> RefusedError:
+    return RefusedError(Code.INVALID_REQUEST, detail)

@@ -1,0 +1,1 @@
+"""Runs policies on a stream of demands with no server, and bounds what any policy could place."""

@@ -1,0 +1,76 @@
+"""The most that any policy could place before its first refusal, even one that knew the whole stream."""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from itertools import takewhile
+
+import numpy as np
+
+from app.domain.capacity import free_w
+from app.domain.hall import Hall, Pair
+from app.domain.loads import Loads
+from app.domain.room import largest_placeable_w
+from app.planner.deadline import NEVER
+from app.planner.lp.classes import classify
+from app.planner.lp.relaxation import Relaxation
+from app.planner.plan import Limits
+
+_CLASSES = 120
+
+
+def upper_bound_w(hall: Hall, powers_w: Sequence[int], installed: Sequence[tuple[Pair, int]] = ()) -> int:
+    """The `installed` racks, which must be safe, and the longest prefix of the stream that none of these rules out:
+
+    - its total is more than the hall's free power, or one demand is larger than any pair's room;
+    - the configuration LP needs more devices than there are leaves, or than there are roots. Each level is taken as
+      fully connected devices as large as its largest, which can only hold more.
+    """
+    loads = Loads(hall, installed)
+    installed_w = [power_w for _, power_w in installed]
+    largest_w = largest_placeable_w(loads)
+    arrivals_w = list(takewhile(lambda power_w: power_w <= largest_w, powers_w))
+    count = int(np.searchsorted(np.cumsum(arrivals_w), free_w(loads), side="right"))
+    for level in sorted({tuple(hall.roots), tuple(hall.leaves)}):
+        count = _longest_prefix(_devices_needed(hall, list(level), installed_w, arrivals_w), len(level), count)
+    return loads.placed_w + sum(arrivals_w[:count])
+
+
+def _devices_needed(
+    hall: Hall, level: list[int], installed_w: list[int], powers_w: list[int]
+) -> Callable[[int], Fraction]:
+    """Proves, for a prefix of any length, a least number of devices, just well enough to compare with the level."""
+    limits = Limits(2 * int(hall.capacity_w[level].max()), 2 * int(hall.failover_w[level].max()))
+
+    def needed(count: int) -> Fraction:
+        demands_w = np.sort(np.array([*installed_w, *powers_w[:count]], dtype=np.int64))
+        if not demands_w.any():
+            return Fraction(0)
+        relaxation = Relaxation(limits, classify(limits, demands_w, _CLASSES))
+        for within in (0.5, 0.1, 0.02):
+            if (
+                not relaxation.solve(NEVER, within=within, enough=len(level))
+                or not relaxation.bound <= len(level) < relaxation.value
+            ):
+                break
+        return relaxation.bound
+
+    return needed
+
+
+def _longest_prefix(devices_needed: Callable[[int], Fraction], devices: int, longest: int) -> int:
+    """Every length above the answer, up to `longest`, is proved not to fit.
+
+    Devices grow about in proportion to the length, so each guess aims where the last one says that they run out.
+    """
+    fitting, guess, stride = 0, longest, 1.0
+    while fitting < longest:
+        needed = devices_needed(guess)
+        if needed <= devices:
+            fitting = guess
+        else:
+            longest = guess - 1
+        # Where the proportion misleads, a growing stride away from the last guess ends the search as bisection would.
+        margin = min(int(stride), (longest - fitting + 1) // 2)
+        guess = min(max(int(guess * devices / (needed or 1)), fitting + margin), longest + 1 - margin)
+        stride *= 1.4
+    return longest

@@ -1,0 +1,81 @@
+"""Several policies on the same streams, beside the bound."""
+
+from collections.abc import Callable, Sequence
+from statistics import fmean
+
+from pydantic import BaseModel
+
+from app.domain.capacity import usable_w
+from app.domain.hall import Hall, Pair
+from app.domain.units import to_kw
+from app.simulation.bound import upper_bound_w
+from app.simulation.contenders import Contender
+from app.simulation.runner import Outcome, run
+
+
+class Result(BaseModel):
+    """One policy's means over the streams."""
+
+    policy: str
+    demands: float
+    fallbacks: float
+    placed_kw: float
+    share_of_bound: float
+    free_kw: float
+    stranded_kw: float
+
+
+class Comparison(BaseModel):
+    runs: int
+    usable_kw: float
+    upper_bound_kw: float
+    results: list[Result]
+
+
+def compare(
+    hall: Hall,
+    contenders: Sequence[Contender],
+    streams_w: Sequence[Sequence[int]],
+    installed: Sequence[tuple[Pair, int]] = (),
+    on_progress: Callable[[str, float], None] = lambda task, done: None,
+) -> Comparison:
+    """`on_progress` hears what is being worked on, and roughly what share of that is done."""
+    bounds_w: list[int] = []
+    for powers_w in streams_w:
+        on_progress("upper bound", len(bounds_w) / len(streams_w))
+        bounds_w.append(upper_bound_w(hall, powers_w, installed))
+
+    def outcomes(contender: Contender) -> list[Outcome]:
+        placed_w, most_w = 0, max(1, sum(bounds_w))
+
+        def count(power_w: int) -> None:
+            nonlocal placed_w
+            placed_w += power_w
+            on_progress(contender.name, placed_w / most_w)
+
+        count(0)
+        return [run(hall, contender.policy, contender.options, powers_w, installed, count) for powers_w in streams_w]
+
+    return Comparison(
+        runs=len(streams_w),
+        usable_kw=to_kw(usable_w(hall)),
+        upper_bound_kw=_mean_kw(bounds_w),
+        results=[_result(contender.name, outcomes(contender), bounds_w) for contender in contenders],
+    )
+
+
+def _result(name: str, outcomes: list[Outcome], bounds_w: list[int]) -> Result:
+    shares = [outcome.placed_w / bound_w if bound_w else 1 for outcome, bound_w in zip(outcomes, bounds_w, strict=True)]
+    return Result(
+        policy=name,
+        demands=fmean(outcome.demands for outcome in outcomes),
+        fallbacks=fmean(outcome.fallbacks for outcome in outcomes),
+        placed_kw=_mean_kw([outcome.placed_w for outcome in outcomes]),
+        share_of_bound=fmean(shares),
+        free_kw=_mean_kw([outcome.free_w for outcome in outcomes]),
+        stranded_kw=_mean_kw([outcome.stranded_w for outcome in outcomes]),
+    )
+
+
+def _mean_kw(powers_w: list[int]) -> float:
+    return to_kw(round(fmean(powers_w)))

@@ -1,0 +1,96 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import typer
+from typer.testing import CliRunner
+
+from app.cli.simulate import simulate
+from app.domain.errors import RefusedError
+
+EXAMPLE_HALL = str(Path(__file__).parents[2] / "examples" / "hall.json")
+FOUR = ["--devices", "4", "--capacity-kw", "100"]
+PODS = ["--distribution", "pods"]
+
+
+def invoke(*arguments):
+    cli = typer.Typer()
+    cli.command()(simulate)
+    return CliRunner().invoke(cli, arguments, catch_exceptions=False)
+
+
+@pytest.fixture(autouse=True)
+def files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("racks.csv").write_text("id,power_kw\n" + "".join(f"r{n},50\n" for n in range(8)))
+    header = "id,power_kw,device_a,device_b\n"
+    Path("pinned.csv").write_text(header + "new,100,,\nold,100,d1,d3\nlate,1,,\n")
+    Path("over.csv").write_text(header + "a,100,d1,d2\nb,1,d1,d2\n")
+    Path("huge.csv").write_text(header + "a,101,,\n")
+    Path("elsewhere.csv").write_text(header + "a,1,d1,d9\n")
+
+
+def test_a_table_gives_each_policy_beside_the_bound_and_progress_goes_to_stderr():
+    shown = invoke("racks.csv", *FOUR, "-p", "balanced", "-p", "worst_case:strict")
+    rows = [line.split() for line in shown.stdout.splitlines()]
+    assert shown.stdout.startswith("Usable 300.0 kW, bound 300.0 kW.")
+    assert ["balanced", "6", "300.0", "100.0%", "0.0", "0.0"] in rows
+    assert ["worst_case:strict", "4", "200.0", "66.7%", "0.0", "100.0"] in rows
+    assert "Working on balanced" in shown.stderr
+
+
+def test_json_for_a_tree_adds_up_repeats_and_comes_with_a_plot():
+    arguments = ["--hall", EXAMPLE_HALL, *PODS, "--runs", "2", "-p", "worst_case", "--format", "json"]
+    shown = invoke(*arguments, "--plot", "plot.png")
+    answer = json.loads(shown.stdout)
+    (result,) = answer["results"]
+    assert 0 < result["placed_kw"] <= answer["upper_bound_kw"] <= answer["usable_kw"] == 3999
+    assert result["placed_kw"] + result["free_kw"] + result["stranded_kw"] == pytest.approx(3999, abs=0.002)
+    assert "guarantee of worst_case" in shown.stderr
+    assert Path("plot.png").read_bytes().startswith(b"\x89PNG")
+    assert invoke(*arguments).stdout == shown.stdout != invoke(*arguments, "--seed", "5").stdout
+
+
+def test_racks_that_name_their_devices_are_in_place_first():
+    (result,) = json.loads(invoke("pinned.csv", *FOUR, "-p", "first_fit", "--format", "json").stdout)["results"]
+    assert (result["demands"], result["placed_kw"]) == (2, 200)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (PODS, "either --hall"),
+        (["--hall", EXAMPLE_HALL, *FOUR, *PODS], "either --hall"),
+        (["--devices", "1", "--capacity-kw", "1", *PODS], "device_count"),
+        (["--hall", "missing.json", *PODS], "Cannot read"),
+        (FOUR, "either a CSV"),
+        (["racks.csv", *FOUR, *PODS], "either a CSV"),
+        ([*FOUR, "--distribution", "normal"], "one of uniform"),
+        (["racks.csv", *FOUR, "--runs", "2"], "needs --distribution"),
+        ([*FOUR, *PODS, "-p", "random:strict"], "no policy"),
+        (["--hall", EXAMPLE_HALL, *PODS, "-p", "stochastic:strict"], "Strict stochastic needs"),
+        (["over.csv", *FOUR], "'b' puts 'd1' over its failover limit"),
+        (["huge.csv", *FOUR], "too large"),
+        (["elsewhere.csv", *FOUR], "no device 'd9'"),
+        ([*FOUR, *PODS, "--plot", "plot.txt"], "must end in"),
+        ([*FOUR, *PODS, "--plot", "missing/plot.png"], "Cannot write"),
+    ],
+)
+def test_bad_input_is_refused_with_its_cause(arguments, cause):
+    with pytest.raises(RefusedError, match=cause):
+        invoke(*arguments)
+
+
+def test_a_plot_without_matplotlib_says_what_to_install(monkeypatch):
+    monkeypatch.delitem(sys.modules, "app.simulation.plot", raising=False)
+    monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
+    with pytest.raises(RefusedError, match="`plot` extra"):
+        invoke(*FOUR, *PODS, "--plot", "plot.png")
+
+
+def test_the_command_loads_no_solver_until_it_runs():
+    check = "import sys, app.cli.simulate; print({'numba', 'ortools', 'matplotlib'} & set(sys.modules))"
+    root = Path(__file__).parents[2]
+    assert subprocess.check_output([sys.executable, "-c", check], cwd=root, text=True) == "set()\n"

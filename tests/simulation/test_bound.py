@@ -1,0 +1,47 @@
+import random
+
+from app.domain.hall import Device, Hall
+from app.simulation.bound import upper_bound_w
+from tests import oracle
+
+
+def best_possible_w(hall, powers_w, placed):
+    """The most that any choice of pairs places before a refusal."""
+    best_w = sum(power_w for _, power_w in placed)
+    for names in oracle.open_pairs(hall) if powers_w else ():
+        if oracle.is_safe(hall, grown := [*placed, (hall.find_pair(names), powers_w[0])]):
+            best_w = max(best_w, best_possible_w(hall, powers_w[1:], grown))
+    return best_w
+
+
+def test_no_placement_in_a_random_tree_beats_the_bound():
+    tight = []
+    for seed in range(150):
+        rng = random.Random(seed)
+        hall = oracle.random_hall(rng)
+        if len(pairs := oracle.open_pairs(hall)) <= 4:
+            installed = [(hall.find_pair(pairs[0]), 10)] if seed % 2 else []
+            powers_w = [rng.randint(0, 45) for _ in range(4)]
+            best_w, bound_w = best_possible_w(hall, powers_w, installed), upper_bound_w(hall, powers_w, installed)
+            assert best_w <= bound_w
+            tight.append(best_w == bound_w < sum(powers_w))
+    assert sum(tight) > 20
+
+
+def test_the_bound_sees_that_large_demands_cannot_share_a_device():
+    assert upper_bound_w(Hall.identical(100, 100, 100), [70] * 200) == 50 * 70
+
+
+def test_the_bound_sees_that_at_either_level_of_a_tree():
+    def hall(root_w, leaf_w):
+        roots = [Device(f"u{n}", root_w, root_w) for n in range(4)]
+        return Hall(roots + [Device(f"p{n}", leaf_w, leaf_w, f"u{n % 4}") for n in range(8)])
+
+    assert upper_bound_w(hall(100, 1000), [70] * 20) == 2 * 70
+    assert upper_bound_w(hall(1000, 100), [70] * 20) == 4 * 70
+
+
+def test_the_bound_ends_at_a_demand_that_fits_nowhere_and_allows_for_none():
+    hall = Hall.identical(4, 100, 100)
+    assert upper_bound_w(hall, [10, 101, 10]) == 10
+    assert upper_bound_w(hall, []) == upper_bound_w(hall, [0, 0]) == 0
