@@ -1,7 +1,7 @@
 // Each device's load against its two limits. Selecting one shows the hall with it failed.
 
 import { byId, element, emptyRow, fill, tag } from "./dom.js";
-import { kw, percent, roughly } from "./format.js";
+import { exactly, kw, percent, roughly } from "./format.js";
 import { filterOf, Pager } from "./pager.js";
 import { profile } from "./profile.js";
 import { go, shown, watchHall } from "./store.js";
@@ -19,6 +19,7 @@ watchHall(({ tree, failure }, isAnother) => {
   byId("devices").classList.toggle("roomy", isSmall);
   if (isAnother || isSmall) [filter.value, order.value] = ["", "wired"];
   fill(byId("profile"), tree.length > ROWS_ON_A_PAGE && profile(tree, failure, reveal));
+  sizeColumns(tree);
   fill(byId("failure-title"), failure ? "In this failure" : "Worst failure");
   fill(byId("cause-title"), failure ? "Change" : "On losing");
   if (isAnother) pager.turnTo(0);
@@ -34,6 +35,16 @@ rows.addEventListener("keydown", (event) => {
   event.preventDefault();
   neighbour.querySelector("button").focus();
 });
+
+/** From the whole hall, so that the columns stay put from page to page. Widths are in characters. */
+function sizeColumns(tree) {
+  const widest = (widthOf) => Math.max(...tree.map(widthOf));
+  const mostLoad = (device) => Math.max(device.failover_kw, device.failover_load_kw);
+  const { style } = byId("device-table");
+  style.setProperty("--name-width", widest((device) => device.id.length + 2 * device.depth + (device.isShut ? 8 : 0)));
+  style.setProperty("--load-width", widest((device) => roughly(mostLoad(device)).length));
+  style.setProperty("--limit-width", widest((device) => exactly(device.failover_kw).length));
+}
 
 function reveal(position) {
   [filter.value, order.value] = ["", "wired"];
@@ -61,7 +72,8 @@ function row(device, { name, failure }, asTree) {
     { "aria-pressed": isFailed, "data-focus": device.id, title: device.id },
     device.id,
   );
-  const label = element("div", { "--depth": asTree ? device.depth : 0 }, button, device.isShut && tag("warn", "closed"));
+  const closed = device.isShut && tag("warn", "closed");
+  const label = element("div", { "--depth": asTree ? device.depth : 0 }, button, closed);
   return element(
     ["tr", !device.isLeaf && "parent", asTree && device.depth && "child", isDown && "down"].filter(Boolean).join("."),
     { onclick: () => go(name, isFailed ? null : device.id) },
@@ -95,8 +107,8 @@ function gauge(own, load, limit) {
     isOver ? "div.gauge.over" : "div.gauge",
     { title: `${kw(load)} of ${kw(limit)}` },
     bar,
-    element("span.share", {}, isOver && element("span", { role: "img", "aria-label": "over" }, "▲"), percent(load / limit)),
+    element("span.share", {}, isOver && element("span", {}, "▲"), percent(load / limit)),
     element("span.load", {}, roughly(load)),
-    element("span.of", {}, `/ ${roughly(limit)}`),
+    element("span.of", {}, `/ ${exactly(limit)}`),
   );
 }

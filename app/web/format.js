@@ -1,15 +1,16 @@
 // Figures as text. Power is in kW.
 
-const decimals = (most) => new Intl.NumberFormat("en-US", { maximumFractionDigits: most }).format;
-const [whole, tenths, exact] = [decimals(0), decimals(1), decimals(4)];
+const decimals = (minimumFractionDigits, maximumFractionDigits) =>
+  new Intl.NumberFormat("en-US", { minimumFractionDigits, maximumFractionDigits }).format;
+const [whole, tenths, small] = [decimals(0, 0), decimals(1, 1), decimals(1, 3)];
 
 /** As held, for a figure that someone may type back in. */
-export const exactly = exact;
+export const exactly = decimals(0, 4);
 
 /** Short enough to scan in a table. */
-export const roughly = (kilowatts) => (Math.abs(kilowatts) < 10 ? exact(kilowatts) : tenths(kilowatts));
+export const roughly = (kilowatts) => (Math.abs(kilowatts) < 10 ? small(kilowatts) : tenths(kilowatts));
 
-export const kw = (kilowatts) => `${exact(kilowatts)}\u00a0kW`;
+export const kw = (kilowatts) => `${exactly(kilowatts)}\u00a0kW`;
 
 /** Rounded away from 100, so that 100% means exactly full. */
 export function percent(share) {

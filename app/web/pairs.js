@@ -7,6 +7,7 @@ import { shown, watchHall } from "./store.js";
 
 const MOST_GROUPS = 25;
 const MOST_WITH_FIGURES = 8;
+const [SHORT_LIST, LONG_LIST] = [5, 12];
 
 const level = byId("pair-level");
 
@@ -28,7 +29,7 @@ function draw() {
   const isDown = (group) => group.leaves.some((leaf) => failure?.down.has(leaf.id));
   const dimmed = (...sides) => (failure && !sides.some(isDown) ? ".aside" : "");
   const heading = (group, scope) =>
-    element(`th${dimmed(group)}`, { scope, title: group.title }, element("span", {}, group.label));
+    element(isDown(group) ? "th.lost" : "th", { scope, title: group.title }, element("span", {}, group.label));
   const cell = ({ powerKw, isCabled }, ...sides) =>
     element(
       `td.${isCabled ? "cabled" : "uncabled"}${powerKw > 0.6 * most ? ".hot" : ""}${dimmed(...sides)}`,
@@ -43,8 +44,12 @@ function draw() {
   );
   const top = element("tr", {}, element("td"), groups.map((group) => heading(group, "col")));
   const attributes = { "aria-labelledby": "pairs-title", "--columns": groups.length };
-  fill(byId("heat-map"), element(`table.heat.${withFigures ? "figures" : "squares"}`, attributes, top, rows));
-  fill(byId("heat-notes"), legend(most, withFigures, perGroup), heaviest(state.pairs));
+  const table = element(`table.heat.${withFigures ? "figures" : "squares"}`, attributes, top, rows);
+  fill(byId("heat-map"), table, legend(most, withFigures, perGroup));
+  // The list stands in for the figures that the map has no room for.
+  const showsEveryPair = withFigures && groups.length === leaves.length;
+  const listLength = groups.length < leaves.length ? LONG_LIST : SHORT_LIST;
+  fill(byId("heaviest"), !showsEveryPair && heaviest(state.pairs, listLength));
 }
 
 /** Leaves that agree in `field` go together, and so do neighbours where there would be too many rows. */
@@ -88,8 +93,11 @@ function legend(most, withFigures, perGroup) {
   );
 }
 
-function heaviest(pairs) {
-  if (!pairs.length) return null;
-  const pair = pairs.reduce((best, other) => (other.power_kw > best.power_kw ? other : best));
-  return element("p.quiet", {}, "Heaviest pair: ", pairOf(pair), `, ${kw(pair.power_kw)}`);
+function heaviest(pairs, most) {
+  const listed = pairs.toSorted((one, other) => other.power_kw - one.power_kw).slice(0, most);
+  const line = (tag, pair, power) => element("tr", {}, element(tag, {}, pair), element(`${tag}.figure`, {}, power));
+  return listed.length > 0 && [
+    element("thead", {}, line("th", "Heaviest pairs", ["Power ", element("small", {}, "kW")])),
+    element("tbody", {}, listed.map((pair) => line("td", pairOf(pair), roughly(pair.power_kw)))),
+  ];
 }

@@ -28,7 +28,7 @@ onSubmit(form, async (button) => {
   const demand = {
     datacenter: shown.hall.name,
     id: byId("rack-name").value.trim() || undefined,
-    power_kw: byId("rack-power").valueAsNumber,
+    power_kw: Number(byId("rack-power").value),
     devices: byId("own-pair").open ? deviceInputs.map((input) => input.value.trim()) : undefined,
     dry_run: button.id === "try-rack",
   };
@@ -49,7 +49,8 @@ async function checkRoom(demand) {
   const isTooLarge = (state) => Math.round(demand.power_kw * 1000) > Math.round(state.largest_placeable_kw * 1000);
   if (demand.devices || mayBeRepeat || !isTooLarge(shown.hall.state)) return;
   const state = await api.getState(demand.datacenter);
-  if (isTooLarge(state)) throw new api.Problem({ code: "no_capacity", largest_placeable_kw: state.largest_placeable_kw });
+  if (!isTooLarge(state)) return;
+  throw new api.Problem({ code: "no_capacity", largest_placeable_kw: state.largest_placeable_kw });
 }
 
 const wouldFit = (rack) =>
@@ -63,5 +64,5 @@ const placed = (rack) =>
   note(
     "good",
     element("strong", {}, "Plug it into ", pairOf(rack)),
-    element("p", {}, named(rack.id), ` is placed, with ${kw(rack.power_kw)}.`),
+    element("p", {}, named(rack.id), ` (${kw(rack.power_kw)}) is placed in `, named(rack.datacenter), "."),
   );

@@ -28,11 +28,12 @@ function strip(title, tree, shares, reveal) {
   }
   const mean = shares.reduce((sum, share) => sum + share) / shares.length;
   const figures = `mean ${percent(mean)}, highest ${percent(Math.max(...shares))} of the limit`;
+  const caption = element("span", {}, element("b", {}, title), ` ${figures}`);
   const grouping = perColumn > 1 && `Each column: the fullest of ${count(perColumn, "device")}`;
   return element(
     "figure",
     {},
-    element("figcaption", {}, element("span", {}, element("b", {}, title), ` ${figures}`), element("span", {}, grouping)),
+    element("figcaption", {}, caption, element("span", {}, grouping)),
     element("div.strip", { "aria-hidden": true }, columns),
   );
 }

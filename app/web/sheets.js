@@ -1,14 +1,18 @@
 // Importing and exporting racks as CSV. The service reads the file, so its bytes are sent as they are.
 
 import * as api from "./api.js";
-import { byId, element, fill, note, onSubmit } from "./dom.js";
+import { byId, element, fill, named, note, onSubmit } from "./dom.js";
 import { count, kw, totalKw } from "./format.js";
 import { explain } from "./refusals.js";
 import { refresh, shown } from "./store.js";
 
 const [dialog, form, news] = ["import-dialog", "import-form", "import-news"].map(byId);
 
+let hallName;
+
 byId("open-import").addEventListener("click", () => {
+  hallName = shown.hall.name;
+  fill(byId("import-title"), "Import racks into ", named(hallName));
   form.reset();
   fill(news);
   dialog.showModal();
@@ -27,10 +31,10 @@ onSubmit(form, async (button) => {
   if (!bytes) return fill(news, note("warn", "The file has changed or gone. Choose it again."));
   fill(news, note("info", "Finding room…"));
   try {
-    const { items, warnings } = await api.importSheet(shown.hall.name, bytes, options);
+    const { items, warnings } = await api.importSheet(hallName, bytes, options);
     const racks = `${count(items.length, "rack")}, ${kw(totalKw(items))} in all`;
     const cautions = warnings.map((warning) => note("warn", warning));
-    if (options.dry_run) return fill(news, note("info", `The file can be imported: ${racks}. Nothing was stored.`), cautions);
+    if (options.dry_run) return fill(news, note("info", `Ready to import ${racks}. Nothing was stored.`), cautions);
     fill(byId("rack-news"), note("good", `Imported ${racks}.`), cautions);
     dialog.close();
     await refresh();

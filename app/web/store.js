@@ -33,19 +33,23 @@ export function refresh({ relist = false } = {}) {
 
 async function load(relist) {
   const address = new URLSearchParams(location.hash.slice(1));
-  const wanted = address.get("hall") ?? shown.hall?.name;
+  let name = address.get("hall");
   try {
-    if (relist || shown.problem || !shown.names.includes(wanted)) {
+    if (relist || shown.problem || !shown.names.includes(name)) {
       shown.names = (await api.listHalls()).map((spec) => spec.id);
     }
-    const name = address.get("hall") ?? (shown.names.includes(wanted) ? wanted : shown.names[0]);
+    if (name === null && shown.names.length) {
+      // Written into the address, so that the page never moves to another hall by itself.
+      name = shown.names[0];
+      history.replaceState(null, "", `#${new URLSearchParams({ hall: name })}`);
+    }
     shown.hall = shown.names.includes(name) ? await loadHall(name, address.get("failed")) : null;
-    shown.problem = name !== undefined && !shown.hall && shown.names.length ? unknownHall(name) : null;
+    shown.problem = !shown.hall && shown.names.length ? unknownHall(name) : null;
   } catch (problem) {
     if (!(problem instanceof api.Problem)) throw problem;
     shown.problem = problem;
     // Only the hall that the address names may stay on show, marked as out of date.
-    if (problem.status < 500 || shown.hall?.name !== wanted) shown.hall = null;
+    if (problem.status < 500 || shown.hall?.name !== name) shown.hall = null;
   }
   for (const show of watchers) show(shown);
 }

@@ -1,7 +1,7 @@
 // The hall's totals, and anything that is wrong with it.
 
 import { byId, element, fill, note } from "./dom.js";
-import { count, exactly, percent, roughly } from "./format.js";
+import { count, exactly, kw, percent, roughly } from "./format.js";
 import { overLimit } from "./refusals.js";
 import { watchHall } from "./store.js";
 
@@ -12,12 +12,12 @@ watchHall(({ spec, state }) => {
   const facts = [count(state.devices.length, "device"), closed && `${closed} closed`, `policy ${spec.policy}`];
   fill(byId("hall-facts"), [...facts, `version ${state.version}`].filter(Boolean).join(" · "));
 
-  const ofUsable = `${percent(state.placed_kw / (state.usable_kw || 1))} of ${roughly(state.usable_kw)} kW usable`;
+  const ofUsable = `${percent(state.placed_kw / (state.usable_kw || 1))} of ${kw(state.usable_kw)} usable`;
   fill(
     byId("totals"),
     total("Placed", roughly(state.placed_kw), `${count(state.demand_count, "rack")}, ${ofUsable}`, "placed"),
     total("Free", roughly(state.free_kw), "At most, with no rack moved", "free"),
-    total("Stranded", roughly(state.stranded_kw), "Lost to how the racks lie", "stranded"),
+    total("Stranded", roughly(state.stranded_kw), "Out of reach unless racks move", "stranded"),
     total("Largest placeable", exactly(state.largest_placeable_kw), "The largest rack that fits now"),
   );
   const shares = ["placed", "free", "stranded"].filter((share) => state[`${share}_kw`] > 0);

@@ -1,0 +1,67 @@
+import re
+import shutil
+from urllib.parse import urlencode
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.conftest import require
+
+FLAGS = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+    "--no-first-run",
+]
+# Chromium itself logs this for any answer of 400 or more. A page cannot prevent it.
+REFUSAL_LINE = re.compile(r"Failed to load resource: (?:the server responded with a status of (\d+)|net::(\w+))")
+# Only there to end a test that hangs.
+PATIENCE_MS = 60_000
+
+expect.set_options(timeout=PATIENCE_MS)
+
+
+@pytest.fixture
+def database_kind():
+    """The page cannot tell one database from another."""
+    return "sqlite"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Not for the whole session: while Playwright is started, no other test can run an event loop."""
+    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    require(path, "There is no chromium on PATH, so the page was not tested in a browser.")
+    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=path, args=FLAGS) as browser:
+        yield browser
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens the page. The test fails if a request leaves the service, or on any console error but those `provoked`."""
+    errors, outside, expected = [], [], []
+
+    def log(message):
+        if message.type == "error":
+            refusal = REFUSAL_LINE.match(message.text)
+            errors.append(refusal[1] or refusal[2] if refusal else message.text)
+
+    def stop(route):
+        outside.append(route.request.url)
+        route.abort()
+
+    def visit(service, hall=None, provoked=()):
+        expected.extend(map(str, provoked))
+        context.route(lambda url: not url.startswith(f"{service.url}/"), stop)
+        page = context.new_page()
+        page.on("console", log)
+        page.on("pageerror", lambda error: errors.append(str(error)))
+        page.goto(f"{service.url}/#{urlencode({'hall': hall.name})}" if hall else service.url)
+        return page
+
+    with browser.new_context() as context:
+        context.set_default_timeout(PATIENCE_MS)
+        yield visit
+    assert outside == []
+    assert errors == expected

@@ -1,0 +1,91 @@
+"""Looking at a hall."""
+
+import uuid
+
+import pytest
+from playwright.sync_api import expect
+
+from tests import halls
+from tests.halls import TREE, HallOverHttp
+from tests.web.actions import button, device_row
+
+
+def test_loads_totals_and_pairs(server, new_hall, visit):
+    hall = new_hall(**TREE)
+    halls.expect(201, hall.batch([{"power_kw": 30, "devices": ["a1", "b2"]}, {"power_kw": 8, "devices": ["a2", "b2"]}]))
+    page = visit(server, hall)
+    expect(page.locator("#device-rows button")).to_have_text(["ups-a", "a1", "a2", "ups-b", "b1", "b2"])
+    expect(device_row(page, "b2").locator("td")).to_have_text(["38%19.0/ 50", "38%38.0/ 100", "ups-a"])
+    expect(page.locator("#totals .amount")).to_have_text(["38.0 kW", "82.0 kW", "0.0 kW", "82 kW"])
+    expect(page.get_by_title("a1 and b2: 30\xa0kW")).to_have_text("30.0")
+    expect(page.get_by_title("a1 and a2: not a pair")).to_be_attached()
+    page.get_by_label("Level of the heat map").select_option("roots")
+    expect(page.get_by_title("ups-a and ups-b: 38\xa0kW")).to_have_text("38.0")
+
+
+def test_failing_a_device_by_keyboard(server, hall, visit):
+    halls.expect(201, hall.place(40, devices=["d2", "d3"]))
+    page = visit(server, hall)
+    button(page, "d1").focus()
+    page.keyboard.press("ArrowDown")
+    page.keyboard.press("Enter")
+    expect(button(page, "d2")).to_have_attribute("aria-pressed", "true")
+    expect(button(page, "d2")).to_be_focused()
+    expect(page.locator("#verdict")).to_contain_text("1 rack left on one feed. Least margin: d3, 110 kW.")
+    page.keyboard.press("Escape")
+    expect(page.locator("#verdict")).to_contain_text("survives the loss of any one device")
+
+
+def test_odd_names_are_shown_as_typed(server, http, visit):
+    hall = HallOverHttp(http, f"<i>50% & #{uuid.uuid4().hex[:8]}?")
+    device = '<u>a</u>/"1"#?'
+    halls.expect(201, hall.put(capacity_kw=10, devices=[{"id": device}, {"id": "__proto__"}]))
+    halls.expect(201, hall.place(4, labels={"<u>k</u>": "<u>v</u>"}))
+    page = visit(server)
+    page.get_by_label("Hall", exact=True).select_option(hall.name)
+    button(page, device).click()
+    expect(page.locator("#verdict")).to_contain_text(f"If {device} fails")
+    expect(page.locator("#rack-rows")).to_contain_text("<u>k</u>=<u>v</u>")
+    expect(page.locator("u")).to_have_count(0)
+
+
+def test_a_thousand_devices_are_paged_filtered_and_sorted(server, new_hall, visit):
+    hall = new_hall(device_count=1000)
+    halls.expect(201, hall.place(90, devices=["d777", "d999"]))
+    page = visit(server, hall)
+    names = page.locator("#device-rows button")
+    page.locator("#device-pager").get_by_text("Next").click()
+    expect(page.locator("#device-pager")).to_contain_text("33–64 of 1,000")
+    page.get_by_label("Order of devices").select_option("fullest")
+    expect(names.first).to_have_text("d777")
+    page.get_by_label("Filter devices").fill("d100")
+    expect(names).to_have_text(["d100", "d1000"])
+    page.get_by_title("d999: 45%").click()
+    expect(button(page, "d999")).to_be_focused()
+    expect(page.get_by_title("d761 to d800 and d961 to d1000: 90\xa0kW")).to_be_visible()
+
+
+@pytest.mark.parametrize("device_count", [4, 24, 1000])
+def test_a_narrow_window_needs_no_sideways_scrolling(server, new_hall, visit, device_count):
+    hall = new_hall(capacity_kw=100, devices=[{"id": f"{number}-" + "W" * 100} for number in range(device_count)])
+    halls.expect(201, hall.place(10, id="W" * 128))
+    page = visit(server, hall)
+    page.set_viewport_size({"width": 360, "height": 700})
+    expect(page.locator("#rack-rows th")).to_be_visible()
+    assert page.locator("html").evaluate("html => html.scrollWidth") == 360
+
+
+def test_changes_made_elsewhere_appear_and_so_does_an_outage(server, hall, visit):
+    page = visit(server, hall, provoked=["ERR_FAILED"])
+    expect(page.locator("#rack-rows")).to_contain_text("No racks yet")
+    page.route("**/state", lambda route: route.abort(), times=1)
+    page.dispatch_event("body", "visibilitychange")
+    expect(page.locator("#trouble")).to_contain_text("may be out of date")
+
+    halls.expect(201, hall.place(10, id="from-elsewhere"))
+    expect(page.locator("#rack-rows th")).to_have_text("from-elsewhere")
+    expect(page.locator("#trouble")).to_be_empty()
+
+    halls.expect(204, hall.http.delete(hall.path, params={"force": True}))
+    page.dispatch_event("body", "visibilitychange")
+    expect(page.locator("#hall")).to_be_hidden()

@@ -1,0 +1,109 @@
+"""Placing, releasing, importing and exporting racks."""
+
+from playwright.sync_api import expect
+
+from tests import halls
+from tests.web.actions import button, choose_sheet, describe_rack, device_row, place, press
+
+
+def test_enter_only_tries_and_a_double_click_places_once(server, hall, visit):
+    page = visit(server, hall)
+    describe_rack(page, 17.2)
+    page.keyboard.press("Enter")
+    expect(page.locator("#placement")).to_contain_text("17.2 kW would go on")
+    expect(page.locator("#place-form")).to_have_attribute("aria-busy", "false")
+    assert hall.demands() == []
+
+    button(page, "Place").dblclick()
+    expect(page.locator("#placement")).to_contain_text("Plug it into")
+    expect(page.locator("#place-form")).to_have_attribute("aria-busy", "false")
+    assert [rack["power_kw"] for rack in hall.demands()] == [17.2]
+
+
+def test_a_decimal_comma_is_not_taken_for_another_number(server, hall, visit):
+    power = visit(server, hall).get_by_label("Power (kW)")
+    power.press_sequentially("17,2")
+    assert not power.evaluate("input => input.checkValidity()")
+
+
+def test_placing_again_after_a_lost_answer_places_once_even_if_the_hall_is_now_full(server, new_hall, visit):
+    hall = new_hall(device_count=2)
+    page = visit(server, hall, provoked=["ERR_FAILED"])
+    page.route("**/demands", lambda route: (route.fetch(), route.abort()), times=1)
+    place(page, 150)
+    expect(page.locator("#placement")).to_contain_text("No answer from the service")
+    press(page, "Place")
+    expect(page.locator("#placement")).to_contain_text("Plug it into d1 and d2")
+    assert len(hall.demands()) == 1
+
+
+def test_refusals_are_explained(server, new_hall, visit):
+    devices = [{"id": "a"}, {"id": "b"}, {"id": "c", "closed": True}]
+    hall = new_hall(capacity_kw=100, failover_kw=150, devices=devices)
+    halls.expect(201, hall.place(140, id="big"))
+    page = visit(server, hall, provoked=[409, 409, 409, 422, 404])
+    expect(device_row(page, "c")).to_contain_text("closed")
+    for rack, explanation in [
+        ((5, "big"), "big is already placed, with 140 kW on a and b."),
+        ((12.5, "", "ab"), "a would be 2.5 kW over its failover limit if b failed."),
+        ((1, "", "ac"), "c takes no new racks."),
+        ((1, "", "aa"), "a demand needs two different devices"),
+        ((1, "", "az"), "This hall has no device z."),
+    ]:
+        place(page, *rack)
+        expect(page.locator("#placement")).to_contain_text(explanation)
+    assert len(hall.demands()) == 1
+
+
+def test_room_that_was_freed_elsewhere_is_not_refused(server, new_hall, visit):
+    hall = new_hall(device_count=2)
+    halls.expect(201, hall.place(150, id="old"))
+    page = visit(server, hall)
+    describe_rack(page, 150, "new")
+    halls.expect(204, hall.release("old"))
+    press(page, "Place")
+    expect(page.locator("#rack-rows th")).to_have_text("new")
+
+
+def test_finding_a_rack_and_releasing_it(server, hall, visit):
+    racks = [{"id": f"row/{number}", "power_kw": 0.1, "devices": ["d1", "d2"]} for number in range(1100)]
+    halls.expect(201, hall.batch(racks))
+    page = visit(server, hall)
+    expect(page.locator("#rack-pager")).to_contain_text("1–15 of 1,100")
+    page.get_by_label("Filter racks").fill("ROW/1042 d2")
+    expect(page.locator("#rack-rows th")).to_have_text(["row/1042"])
+
+    button(page, "Release row/1042").click()
+    button(page, "Keep").click()
+    assert hall.state()["demand_count"] == 1100
+    button(page, "Release row/1042").click()
+    button(page, "Release").click()
+    expect(page.locator("#rack-rows")).to_have_text("No rack matches.")
+    halls.expect(404, hall.http.get(hall.demand_path("row/1042")))
+
+
+def test_importing_installed_racks_and_exporting_them(server, hall, visit):
+    page = visit(server, hall, provoked=[422, 409])
+    news = page.locator("#import-news")
+    button(page, "Import CSV").click()
+    choose_sheet(page, b"id,power_kw\nrack,lots\n")
+    press(page, "Import")
+    expect(news).to_contain_text("Row 2")
+
+    choose_sheet(page, "id,power_kw,device_a,device_b\nKühler,100,d1,d2\nextra,60,d1,d2\n".encode("windows-1252"))
+    press(page, "Import")
+    expect(news).to_contain_text("Rack extra: d1 would be 10 kW over its failover limit if d2 failed.")
+    page.get_by_label("Record installed racks as they are").check()
+    press(page, "Check")
+    expect(news).to_contain_text("Ready to import 2 racks, 160 kW in all.")
+    assert hall.demands() == []
+
+    press(page, "Import")
+    expect(page.locator("#rack-news")).to_contain_text("was read as windows-1252")
+    expect(page.locator("#notices")).to_contain_text("break 2 limits")
+    expect(device_row(page, "d1")).to_contain_text("▲107%")
+
+    with page.expect_download() as download:
+        button(page, "Export CSV").click()
+    assert download.value.suggested_filename == f"{hall.name}.csv"
+    assert '"Kühler",100.0,"d1","d2"' in download.value.path().read_text("utf-8")
