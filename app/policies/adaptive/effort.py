@@ -9,9 +9,9 @@ LONGEST_FUTURE = 400
 """While more demands than this will fit, a played future says nothing about the next one."""
 
 _SMALL_HALL = 12
-_DECISIVE_FACTOR = 5
-_LAST_SHARE = 0.3
-_LAST_DEMANDS = 50
+_DECISIVE_FACTOR = 10
+_LAST_SHARE = 0.35
+_LAST_DEMANDS = 60
 
 
 class Effort(NamedTuple):
@@ -30,12 +30,12 @@ class Effort(NamedTuple):
         if demands_left > LONGEST_FUTURE:
             return 0
         decisive = len(hall) <= _SMALL_HALL or (share_left < _LAST_SHARE and demands_left < _LAST_DEMANDS)
-        looks_per_demand = 2 + len(board.cabled) * (1 + len(hall.levels))
+        looks_per_demand = 4 + len(board.cabled) * (1 + len(hall.levels))
         return int(self.looks * (_DECISIVE_FACTOR if decisive else 1) / ((demands_left + 1) * looks_per_demand))
 
 
 EFFORTS = {
     "low": Effort(looks=10_000, size_cells=32, pricing_rounds=3),
     "medium": Effort(looks=100_000, size_cells=48, pricing_rounds=6),
-    "high": Effort(looks=1_000_000, size_cells=96, pricing_rounds=12),
+    "high": Effort(looks=500_000, size_cells=96, pricing_rounds=12),
 }

@@ -19,7 +19,8 @@ from app.policies.adaptive.wiring import NONE, Floats
 NO_FIT = 1e30
 
 _EVERY_PAIR_UP_TO = 6
-_LEADS = 2
+_FEW_LEAVES = 10
+_OUTSIZED = 2.0
 _ENDGAME_DEMANDS = 9.0
 _LESSER_SHARE = 0.25
 
@@ -28,7 +29,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 def _inlined(function: _Function) -> _Function:
     """For inner loops that allocate nothing. Calls and reference counts would cost five times their arithmetic."""
-    options = {"forceinline": True, "error_model": "numpy", "_nrt": False}
+    options = {"forceinline": True, "error_model": "numpy", "_nrt": False, "fastmath": {"nnan", "ninf"}}
     return cast(_Function, register_jitable(**options)(function))
 
 
@@ -43,6 +44,10 @@ class Turn(NamedTuple):
     power_w: float
     heft: float
     """From 0 for a demand that is tiny beside a root, to 1. It keeps a tight fit from outweighing real waste."""
+    outsized_hw: float
+    """A root with more room than this needs so many partners that it must start early."""
+    share: float
+    """The demand's size against the room of the whole hall."""
     urgency: float
     """The demand's size against a typical root's room, fading to 0 while many more demands will fit."""
 
@@ -56,9 +61,10 @@ def _turn(board: Board, power_w: float, rule: Rule) -> Turn:
         room += board.room_hw[device] * counts
         live += counts
     lateness = 1 / (1 + room / (2 * mean_w * _ENDGAME_DEMANDS))
-    return Turn(
-        power_w, power_w / (power_w + rule.weights.hefty_w), lateness * power_w / (room / max(live, 1) + mean_w)
-    )
+    typical_room = room / max(live, 1)
+    heft = power_w / (power_w + rule.weights.hefty_w)
+    urgency = lateness * power_w / (typical_room + mean_w)
+    return Turn(power_w, heft, _OUTSIZED * typical_room, power_w / (room + mean_w), urgency)
 
 
 @_inlined
@@ -94,6 +100,7 @@ def _device_cost(room: float, reserve: float, shared: float, turn: Turn, rule: R
         + turn.heft * (weights.room * new_room + weights.sharing * shared)
         + weights.gap_waste * (_gap_waste(waste, gap) - _gap_waste(waste, reserve - shared))
         - weights.roomy * turn.urgency * room
+        - weights.outsized * turn.share * max(0.0, room - turn.outsized_hw)
     )
 
 
@@ -102,10 +109,11 @@ def _side_cost(board: Board, device: int, partner_tree: int, turn: Turn, rule: R
     """The cost to a leaf and its ancestors, and the room that its root is left with. NONE is a partner never met."""
     cost = 0.0
     while True:
-        room, reserve = board.room_hw[device], board.reserve_hw[device]
-        shared = 0.0 if partner_tree == NONE else board.shared_hw[device, partner_tree]
+        at = np.uint64(device)  # An unsigned index spares the check for a negative one.
+        room, reserve = board.room_hw[at], board.reserve_hw[at]
+        shared = 0.0 if partner_tree == NONE else board.shared_hw[at, np.uint64(partner_tree)]
         own_cost = _device_cost(room, reserve, shared, turn, rule)
-        device = board.parent[device]
+        device = board.parent[at]
         if own_cost == NO_FIT:
             return NO_FIT, 0.0
         if device == NONE:
@@ -143,17 +151,17 @@ def _cheapest_of_all(board: Board, turn: Turn, rule: Rule) -> tuple[int, int]:
 
 
 @_inlined
-def _cheapest_of_leads(board: Board, turn: Turn, rule: Rule, alone: Floats) -> tuple[int, int]:
-    """Tries the partners of the few leaves that are cheapest alone, and goes on only while it has found no pair."""
+def _cheapest_with_lead(board: Board, turn: Turn, rule: Rule, alone: Floats) -> tuple[int, int]:
+    """The leaf that is cheapest alone, with its cheapest partner. If it has none, the next leaf leads."""
     best, best_cost = (NONE, NONE), NO_FIT / 2
     for leaf in range(len(alone)):
         alone[leaf] = _cost_alone(board, leaf, turn, rule)
-    for tried in range(len(alone)):
+    while best[0] == NONE:
         lead, lead_cost = NONE, NO_FIT
         for leaf in range(len(alone)):
             if alone[leaf] < lead_cost:
                 lead, lead_cost = leaf, alone[leaf]
-        if 2 * lead_cost >= best_cost or (tried >= _LEADS and best[0] != NONE):
+        if lead == NONE:
             break
         alone[lead] = NO_FIT
         for other in range(len(alone)):
@@ -177,13 +185,14 @@ def _place(board: Board, one: int, other: int, power_w: float) -> None:
 
 @_inlined
 def _play(board: Board, future_w: Floats, rule: Rule, alone: Floats) -> float:
+    """The watts placed before the first refusal. `alone` is scratch space, with one entry for each leaf."""
     placed_w = 0.0
     for power_w in future_w:
         turn = _turn(board, power_w, rule)
         if len(alone) <= _EVERY_PAIR_UP_TO:
             one, other = _cheapest_of_all(board, turn, rule)
         else:
-            one, other = _cheapest_of_leads(board, turn, rule, alone)
+            one, other = _cheapest_with_lead(board, turn, rule, alone)
         if one == NONE:
             break
         _place(board, one, other, power_w)
@@ -224,6 +233,11 @@ def pair_costs(board: Board, power_w: float, rule: Rule) -> Floats:
         for other in range(one):
             if board.cabled[one, other]:
                 costs[one, other] = _pair_cost(board, one, other, turn, rule)
+    if len(costs) > _FEW_LEAVES and len(costs) == len(board.room_hw):
+        # Among many devices with no parents, the lead's pair fills a hall further than the very cheapest pair does.
+        one, other = _cheapest_with_lead(board, turn, rule, np.empty(len(costs)))
+        if one != NONE:
+            costs[max(one, other), min(one, other)] = costs.min() - 1
     return costs
 
 

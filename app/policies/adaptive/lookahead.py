@@ -12,10 +12,10 @@ from app.policies.adaptive.wiring import Floats
 _FEWEST_PLAYS = 48
 """Fewer would say next to nothing beside the quick rule."""
 
-_CANDIDATES = 12
+_CANDIDATES = 10
 _FEWEST_FUTURES = 4
 _MOST_FUTURES = 512
-_RULE_ERROR = 0.1
+_RULE_ERROR = 0.08
 """How far the quick rule typically misjudges a pair, in mean demands."""
 
 

@@ -13,11 +13,11 @@ _POOL = 512
 
 _FORECAST_DEMANDS = 32
 """A forecast counts for as much as this many demands of history."""
-_SURPRISES = 1.0
+_SURPRISES = 2.0
 """Without one, sizes unlike any seen so far count for this many, until the history is long."""
 _LONG_HISTORY = 16
-_SURPRISE_SPREAD = 0.8
-_BLUR = 0.5
+_SURPRISE_SPREAD = 0.9
+_BLUR = 0.7
 """Both are standard deviations of the logarithm of a size. The blur shrinks as the history grows."""
 
 _FEWEST_FOR_TREND = 6
@@ -51,7 +51,7 @@ class Outlook(NamedTuple):
 
     def over(self, length: float) -> Floats:
         """Equally likely sizes for any one of the next so many demands."""
-        return self._drifted(self.sizes_w, np.arange(len(self.sizes_w)) * (length / len(self.sizes_w)))
+        return self._drifted(self.sizes_w, np.linspace(0.0, length, len(self.sizes_w), dtype=np.float64))
 
     def _drifted(self, sizes_w: Floats, arrivals: Floats | Ints) -> Floats:
         if not self.trend:

@@ -17,7 +17,7 @@ def leaves_that_matter(stock: Stock, power_w: float, smallest_w: float, rule: Ru
     """Leaves that hold nearly all the room, so that futures can be played on them. None while there are too many."""
     leaves = stock.leaves_with(min(power_w, smallest_w))
     if len(leaves) <= WIDEST_BOARD:
-        return leaves.tolist()
+        return sorted(leaves.tolist())
     if len(stock.leaves_with(rule.waste.mean_w)) > WIDEST_BOARD:
         return None
     roomiest = leaves[np.argsort(-stock.room_hw[leaves], kind="stable")[:WIDEST_BOARD]]
@@ -28,7 +28,7 @@ def cheap_leaves(stock: Stock, power_w: float, rule: Rule) -> list[int]:
     """Leaves among which the cheapest pair is likely to be."""
     leaves, wiring = stock.leaves_with(power_w), stock.wiring
     if len(leaves) <= WIDEST_BOARD:
-        return leaves.tolist()
+        return sorted(leaves.tolist())
     costs = leaf_costs(stock.room_hw, stock.reserve_hw, wiring.parent, leaves, power_w, rule)
     if wiring.cabling is None:
         return sorted(_cheapest_and_strangers(stock, costs))

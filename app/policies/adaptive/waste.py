@@ -31,7 +31,10 @@ class Waste(NamedTuple):
 
 
 def expected_waste(sizes_w: Floats, stock: Stock, tolerance: float, effort: Effort) -> Waste:
-    """`tolerance` is the waste, in standard deviations of the sizes, that makes a way to fill a device e times less welcome."""
+    """`tolerance` is the waste that makes a way to fill a device e times less welcome.
+
+    It is in standard deviations of the sizes: the less they vary, the closer a fit one can expect.
+    """
     room_hw, reserve_hw = stock.room_hw, stock.reserve_hw
     largest_w, mean_w = float(sizes_w.max()), float(sizes_w.mean())
     cell_w = max(largest_w / effort.size_cells, min(room_hw.max() / _ROOM_CELLS, largest_w / _FEWEST_SIZE_CELLS))

@@ -29,6 +29,8 @@ class Weights(NamedTuple):
     """Near the end, against the smaller of a pair's two rooms: finish one device and keep others whole."""
     below_root: float
     """What a device that has a parent counts for, beside a root."""
+    outsized: float
+    """At any time, for a root that has far more room than the others."""
     hefty_w: float
     """The size of demand for which `room` and `sharing` count half."""
 
@@ -53,14 +55,16 @@ _TIGHT = np.array(
     ]
 )
 _BELOW_ROOT = 0.8
+_OUTSIZED = 3.0
 _HEFTY = 0.3
 
 
 def weights_for(wiring: Wiring) -> Weights:
     by_partners = _LOOSE + wiring.tightness * (_TIGHT - _LOOSE)
-    return Weights._make(
-        [*(_blend(wiring, column) for column in by_partners.T), _BELOW_ROOT, _HEFTY * wiring.capacity_w]
-    )
+    fitted = [_blend(wiring, column) for column in by_partners.T]
+    weights = Weights._make([*fitted, _BELOW_ROOT, _OUTSIZED * wiring.has_unequal_roots, _HEFTY * wiring.capacity_w])
+    # Filling one pair of roots before the next would leave the room beneath them on leaves that cannot be paired.
+    return weights._replace(sharing=max(0.0, weights.sharing)) if wiring.has_trees else weights
 
 
 def tolerance_for(wiring: Wiring) -> float:

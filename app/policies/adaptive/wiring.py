@@ -32,6 +32,8 @@ class Wiring(NamedTuple):
     roots: Ints
     cabling: Cabling | None
     """None when every two leaves under different roots are cabled."""
+    has_trees: bool
+    has_unequal_roots: bool
     largest_w: float
     capacity_w: float
     """Of a typical root."""
@@ -68,6 +70,8 @@ def _survey(hall: Hall) -> Wiring:
         roots=np.array(roots, dtype=np.int64),
         open_leaf=open_leaf,
         cabling=_open_cabling(hall, root),
+        has_trees=bool(hall.levels),
+        has_unequal_roots=bool(np.ptp(hall.capacity_w[roots])),
         largest_w=float(largest_ever_w(hall)),
         capacity_w=float(np.median(hall.capacity_w[roots])),
         partners=float(np.median(partners[roots])),

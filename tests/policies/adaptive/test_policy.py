@@ -163,6 +163,11 @@ def test_it_strands_little_of_unequal_devices():
     assert placed_w(hall, draws(6, 50, 600), effort="low") > 0.97 * usable_w(hall)
 
 
+def test_a_device_far_larger_than_the_rest_gets_partners_from_the_start():
+    hall = Hall([Device("big", 30_000, 40_000), *(Device(f"d{n}", 3000, 4000) for n in range(14))])
+    assert placed_w(hall, draws(7, 50, 600), effort="low") > 0.95 * usable_w(hall)
+
+
 @pytest.mark.parametrize("effort", ["low", "medium", "high"])
 def test_nothing_is_compiled_after_warming_up(effort):
     warm_up()
