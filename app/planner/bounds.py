@@ -32,5 +32,6 @@ def relax(limits: Limits, powers_w: Ints, *, most_devices: int, classes: int, de
     """The LP for plans of at most so many devices, solved as far as time allows. No such plan is below its bound."""
     limits = limits.among(most_devices)
     relaxation = Relaxation(limits, classify(limits, powers_w, classes))
+    relaxation.add_greedy_columns(deadline)
     relaxation.solve(deadline, within=_PRECISION)
     return relaxation

@@ -15,6 +15,7 @@ from app.planner.layouts import as_pairs, device_count
 from app.planner.plan import Limits, Plan, PlanProblem
 from app.planner.search.annealing import Style, anneal
 from app.planner.search.best import Search
+from app.planner.search.diving import dive
 from app.planner.search.exact import Prover
 from app.planner.search.first_fit import first_fit_decreasing
 from app.planner.search.incumbent import Incumbent
@@ -63,9 +64,10 @@ def warm_up() -> None:
     problem = PlanProblem(100, 130, range(5, 90, 7))
     limits, powers_w = problem.limits, np.array(problem.powers_w, dtype=np.int64)
     solve(problem, method="config_lp", time_limit_s=math.inf)
-    layout = first_fit_decreasing(limits, powers_w)
-    anneal(limits, powers_w, layout, device_count(layout), Style(), 100, np.random.default_rng(0), NEVER)
-    Prover(limits, powers_w).try_with(device_count(layout), effort=0.01, seed=0, deadline=NEVER)
+    rng, devices = np.random.default_rng(0), device_count(first_fit_decreasing(limits, powers_w))
+    start, _ = dive(relax(limits, powers_w, most_devices=devices, classes=len(powers_w), deadline=NEVER), 0, rng, NEVER)
+    anneal(limits, powers_w, start, devices, Style(), 100, rng, NEVER)
+    Prover(limits, powers_w).try_with(devices, effort=0.01, seed=0, deadline=NEVER)
 
 
 def _follow_the_paper(

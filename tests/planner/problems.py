@@ -1,7 +1,9 @@
 """Random planning problems, and slow plain answers to hold the planner against."""
 
+import random
 from itertools import combinations, product
 
+import numpy as np
 from ortools.linear_solver import pywraplp
 
 from app.domain.hall import Hall
@@ -9,14 +11,20 @@ from app.planner.plan import PlanProblem
 from tests import oracle
 
 
-def random_problem(rng, most_demands, capacity_w=None):
+def random_problem(rng, most_demands):
     """Any failover ratio, and powers from a random band, which may reach zero and the largest that a pair can take."""
-    capacity_w = capacity_w or rng.choice([12, 100, 1_200_007])
+    capacity_w = rng.choice([12, 100, 1_200_007])
     failover_w = rng.choice([capacity_w, capacity_w, capacity_w * 4 // 3, capacity_w * 2, capacity_w * 3])
     top_w = min(2 * capacity_w, failover_w) // rng.choice([1, 1, 2, 3, 10])
     low_w = rng.choice([0, top_w // 4, top_w // 2])
     sizes_w = [rng.randint(low_w, top_w) for _ in range(rng.choice([2, 4, most_demands]))]
     return PlanProblem(capacity_w, failover_w, rng.choices(sizes_w, k=rng.randint(1, most_demands)))
+
+
+def ascending_problem(seed, most_demands):
+    """A random problem in the order that the search works in, and its powers as an array."""
+    problem = random_problem(random.Random(seed), most_demands)
+    return PlanProblem(problem.capacity_w, problem.failover_w, sorted(problem.powers_w)), np.sort(problem.powers_w)
 
 
 def devices_if_safe(problem, pairs):

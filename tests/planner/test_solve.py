@@ -48,6 +48,17 @@ def test_best_is_never_worse_than_the_paper_even_with_no_time(seed):
     assert solve(problem, time_limit_s=0).devices_used <= paper.devices_used
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_best_finds_a_planted_plan_that_fills_every_device_to_the_watt(seed):
+    # Each two devices can take three demands that add up to exactly their capacity.
+    rng, powers_w = random.Random(seed), []
+    for _ in range(15):
+        one, other = rng.randint(380, 490), rng.randint(250, 255)
+        powers_w += [2 * one, 2 * other, 2 * (1000 - one - other)]
+    problem = PlanProblem(1000, 2000, powers_w)
+    assert devices_if_safe(problem, solve(problem, time_limit_s=60).pairs) == 30
+
+
 def test_config_lp_is_the_papers_algorithm_with_the_given_epsilon():
     problem = PlanProblem(1000, 1000, range(1, 500))
     sizes = [solve(problem, method="config_lp", time_limit_s=60, epsilon=e).devices_used for e in (0.2, 0.5)]
@@ -84,7 +95,7 @@ def test_a_seed_repeats_its_plan_and_another_seed_finds_another():
 
 def test_progress_only_improves_and_ends_at_the_answer():
     rng = random.Random(2)
-    problem = PlanProblem(1000, 1000, [rng.randint(100, 500) for _ in range(40)])
+    problem = PlanProblem(1000, 1333, [rng.randint(100, 500) for _ in range(40)])
     reports = []
     plan = solve(problem, time_limit_s=60, on_progress=lambda *report: reports.append(report))
     assert len(reports) == len(set(reports)) > 1

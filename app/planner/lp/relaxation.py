@@ -42,7 +42,6 @@ class Relaxation:
         # A smaller demand can take a larger one's place. Saying so steadies the prices.
         for kind in range(2, len(self.cords)):
             self._master.add((kind - 1, kind), (1, -1), cost=0)
-        self._add_greedy()
 
     @property
     def value(self) -> float:
@@ -51,6 +50,20 @@ class Relaxation:
     def solution(self) -> dict[Configuration, float]:
         uses = self._master.uses.tolist()
         return {column: uses[at] for column, at in self._columns.items() if at < len(uses) and uses[at] > _TOLERANCE}
+
+    def add_greedy_columns(self, deadline: Deadline) -> None:
+        """Start from the configurations of first fit decreasing, which are seldom far from the best."""
+        sizes_w, most, left = self.classes.sizes_w, self.classes.counts(), self.cords.astype(np.float64)
+        while len(wanted := np.flatnonzero(left > _TOLERANCE)) and not deadline.passed:
+            room_hw, held = int(self.load_limit_hw[wanted[-1]]), {}
+            while len(wanted):
+                kind = int(wanted[-1])
+                held[kind] = int(min(most[kind], room_hw // sizes_w[kind]))
+                room_hw -= held[kind] * int(sizes_w[kind])
+                wanted = wanted[: min(len(wanted) - 1, int(np.searchsorted(sizes_w[wanted], room_hw, side="right")))]
+            kinds, copies = list(held)[::-1], list(held.values())[::-1]
+            left[kinds] -= (left[kinds] / copies).min() * np.array(copies)
+            self._add(Configuration(tuple(kinds), tuple(copies)))
 
     def require(self, cords: Ints, load_hw: int) -> None:
         """Turn to what is left once some devices are settled."""
@@ -89,20 +102,6 @@ class Relaxation:
             if sum(true[row] * amount for row, amount in self._entries(column).items()) > 1 + _TOLERANCE:
                 self._add(column)
         return len(self._columns) > known
-
-    def _add_greedy(self) -> None:
-        """Start from the configurations of first fit decreasing, which are seldom far from the best."""
-        sizes_w, most, left = self.classes.sizes_w, self.classes.counts(), self.cords.astype(np.float64)
-        while len(wanted := np.flatnonzero(left > _TOLERANCE)):
-            room_hw, held = int(self.load_limit_hw[wanted[-1]]), {}
-            while len(wanted):
-                kind = int(wanted[-1])
-                held[kind] = int(min(most[kind], room_hw // sizes_w[kind]))
-                room_hw -= held[kind] * int(sizes_w[kind])
-                wanted = wanted[: min(len(wanted) - 1, int(np.searchsorted(sizes_w[wanted], room_hw, side="right")))]
-            kinds, copies = list(held)[::-1], list(held.values())[::-1]
-            left[kinds] -= (left[kinds] / copies).min() * np.array(copies)
-            self._add(Configuration(tuple(kinds), tuple(copies)))
 
     def _add(self, column: Configuration) -> None:
         if column not in self._columns:

@@ -38,7 +38,7 @@ class Style(NamedTuple):
 
     @classmethod
     def gentle(cls, steps_per_demand: float) -> "Style":
-        """Heat melts order that then takes steps to regain, so a short run stays cool and goes straight to the point."""
+        """Heat melts order that takes steps to regain, so a short run stays cool and keeps to the overload."""
         if steps_per_demand < _FEW_STEPS_PER_DEMAND:
             return cls(heat=0.001, focus_percent=70)
         return cls()

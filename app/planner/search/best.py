@@ -70,7 +70,7 @@ class Search:
         devices, added = max(incumbent.bound, min(devices, incumbent.devices - 1)), 0
         while devices < incumbent.devices and self._goes_on():
             attempt = self._anneal(start, devices, Style.gentle(self._steps / len(start)), self._deadline.share(0.7))
-            added = max(2 * added, 1 + 2 * attempt.overload_hw // self._limits.normal_hw)
+            added = max(2 * added, 1 + attempt.overload_hw // (2 * self._limits.normal_hw))
             start, devices = attempt.layout, devices + added
 
     def _descend(self) -> None:

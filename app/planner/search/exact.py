@@ -61,6 +61,7 @@ class Prover:
         pairs = [pair for pair, count in placed for _ in range(solver.value(count))]
         layout = loose_layout(self._demands)
         layout[-len(pairs) :] = pairs[::-1]
+        layout[: -len(self._descending)] = pairs[0]  # demands of no power
         self._whole = self._whole * 3 // 2
         return Answer(layout=layout)
 
