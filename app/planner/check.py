@@ -9,22 +9,19 @@ from app.planner.layouts import as_pairs, device_count
 from app.planner.plan import PlanProblem
 
 _MOST_REPLAYED = 10_000
+_DEVICES_AT_ONCE = 1000
 _SECONDS_PER_REPLAY = 2e-5
-_SECONDS_PER_DEVICE = 1e-5
+_SECONDS_PER_DEVICE = 5e-6
 
 
 def check(problem: PlanProblem, layout: Ints) -> None:
     """Raise if any device would overload, which would be a bug in the planner."""
     if layout.min() < 0 or (layout[:, 0] == layout[:, 1]).any():
         raise AssertionError("unsafe plan: a demand does not sit on two devices")
-    loads = Loads(Hall.identical(device_count(layout), problem.capacity_w, problem.failover_w))
     if len(layout) <= _MOST_REPLAYED:
-        for pair, power_w in zip(as_pairs(layout), problem.powers_w, strict=True):
-            add_checked(loads, pair, power_w)
+        _replay(problem, layout)
     else:
-        _add_at_once(loads, np.array(problem.powers_w, dtype=np.int64), layout)
-        if broken := violations(loads):
-            raise AssertionError(f"unsafe plan: {broken[0]}")
+        _check_totals(problem, layout)
 
 
 def time_to_check_s(demands: int, devices: int) -> float:
@@ -32,12 +29,27 @@ def time_to_check_s(demands: int, devices: int) -> float:
     return _SECONDS_PER_REPLAY * min(demands, _MOST_REPLAYED) + _SECONDS_PER_DEVICE * devices
 
 
-def _add_at_once(loads: Loads, powers_w: Ints, layout: Ints) -> None:
-    """Fill in the two totals that the limits are on. One by one, 100,000 demands would take seconds."""
-    devices = len(loads.hall)
+def _replay(problem: PlanProblem, layout: Ints) -> None:
+    loads = Loads(Hall.identical(device_count(layout), problem.capacity_w, problem.failover_w))
+    for pair, power_w in zip(as_pairs(layout), problem.powers_w, strict=True):
+        add_checked(loads, pair, power_w)
+
+
+def _check_totals(problem: PlanProblem, layout: Ints) -> None:
+    """Put every device's two totals to the same limits. Replaying 100,000 demands would take seconds."""
+    devices = device_count(layout)
     pairs, pair_of_demand = np.unique(layout.min(axis=1) * devices + layout.max(axis=1), return_inverse=True)
     pair_w = np.zeros_like(pairs)
-    np.add.at(pair_w, pair_of_demand, powers_w)
+    np.add.at(pair_w, pair_of_demand, problem.powers_w)
+    load_hw, worst_hw = np.zeros((2, -(-devices // _DEVICES_AT_ONCE), _DEVICES_AT_ONCE), dtype=np.int64)
     for ends in np.divmod(pairs, devices):
-        np.add.at(loads.load_hw, ends, pair_w)
-        np.maximum.at(loads.worst_inherited_hw, ends, pair_w)
+        np.add.at(load_hw.ravel(), ends, pair_w)
+        np.maximum.at(worst_hw.ravel(), ends, pair_w)
+
+    loads = Loads(Hall.identical(_DEVICES_AT_ONCE, problem.capacity_w, problem.failover_w))
+    for some_loads_hw, some_worst_hw in zip(load_hw, worst_hw, strict=True):
+        loads.load_hw, loads.worst_inherited_hw = some_loads_hw, some_worst_hw
+        if broken := violations(loads):
+            raise AssertionError(
+                f"unsafe plan: a device is {broken[0].excess_hw / 2} W over its {broken[0].limit} limit"
+            )

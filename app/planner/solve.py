@@ -11,7 +11,7 @@ from app.planner import config_lp
 from app.planner.bounds import relax, volume_bound
 from app.planner.check import check, time_to_check_s
 from app.planner.deadline import NEVER, Deadline
-from app.planner.layouts import as_pairs, device_count
+from app.planner.layouts import as_pairs, device_count, loose_layout
 from app.planner.plan import Limits, Plan, PlanProblem
 from app.planner.search.annealing import Style, anneal
 from app.planner.search.best import Search
@@ -43,18 +43,20 @@ def solve(
     limits, given_w = problem.limits, np.array(problem.powers_w, dtype=np.int64)
     if given_w.min() < 0 or given_w.max() > limits.lone_pair_w:
         raise ValueError(f"every power must be from 0 to {limits.lone_pair_w} W, the most that a pair can carry")
-    ascending = np.argsort(given_w, kind="stable")
+    if not given_w.any():
+        return Plan([(0, 1)] * len(given_w), 2, 2)
+    idle, ascending = np.split(np.argsort(given_w, kind="stable"), [np.count_nonzero(given_w == 0)])
     powers_w = given_w[ascending]
 
     incumbent = Incumbent(volume_bound(limits, powers_w), on_progress)
-    deadline = deadline.less(time_to_check_s(len(powers_w), incumbent.bound))
+    deadline = deadline.less(time_to_check_s(len(given_w), incumbent.bound))
     if method == "best":
         Search(limits, powers_w, incumbent, seed, deadline).run()
     else:
         _follow_the_paper(limits, powers_w, incumbent, epsilon, deadline)
 
-    layout = np.empty_like(incumbent.layout)
-    layout[ascending] = incumbent.layout
+    layout = loose_layout(len(given_w))
+    layout[ascending], layout[idle] = incumbent.layout, incumbent.layout[0]
     check(problem, layout)
     return Plan(as_pairs(layout), incumbent.devices, incumbent.bound)
 

@@ -13,6 +13,7 @@ from tests import oracle
 def _both_ways(request, monkeypatch):
     if request.param == "at once":
         monkeypatch.setattr(check, "_MOST_REPLAYED", 0)
+        monkeypatch.setattr(check, "_DEVICES_AT_ONCE", 3)
 
 
 def passes(problem, pairs):

@@ -26,7 +26,7 @@ class Relaxation:
     """Row 0 counts load, in devices; every other row counts the cords (two to a demand) of one class."""
 
     def __init__(self, limits: Limits, classes: Classes) -> None:
-        self.classes = classes
+        self.limits, self.classes = limits, classes
         self._device_hw = limits.normal_hw
         self._knapsack = Knapsack(limits, classes.sizes_w, classes.counts(), "down")
         self.load_limit_hw = self._knapsack.load_limit_hw

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from app.domain.hall import Ints
-from app.planner.compiled import compiled
 from app.planner.deadline import Deadline
-from app.planner.layouts import LOOSE, loose_layout
+from app.planner.layouts import loose_layout
 from app.planner.lp.pricing import Configuration
 from app.planner.lp.relaxation import Relaxation
+from app.planner.search.spreading import spread
 
 _NEARLY = 1e-4
 _PRECISION = 0.05
@@ -17,7 +17,6 @@ _SHARE_ROUNDED_UP = 1 / 8
 _FIRST_ROUNDS = 20
 _LATER_ROUNDS = 3
 _NOISE = 0.2
-_MOST_LOOKS = 32
 
 
 def dive(lp: Relaxation, rounded_up: float, rng: np.random.Generator, deadline: Deadline) -> tuple[Ints, int]:
@@ -44,8 +43,7 @@ def dive(lp: Relaxation, rounded_up: float, rng: np.random.Generator, deadline: 
     layout = loose_layout(int(counts.sum()))
     for start, devices in zip((np.cumsum(counts) - counts).tolist(), slots, strict=True):
         layout.ravel()[2 * start : 2 * start + len(devices)] = rng.permutation(devices)
-    _spread(layout.ravel(), 2 * np.cumsum(counts))
-    return layout, opened
+    return spread(lp.limits, lp.classes.powers_w, layout), opened
 
 
 def _to_settle(
@@ -73,17 +71,3 @@ def _fill(column: Configuration, device: int, cords: list[int], slots: list[list
             cords[kind] -= taken
             copies -= taken
             kind -= 1
-
-
-@compiled
-def _spread(cords: Ints, class_ends: Ints) -> None:
-    """Reorder each class's cords so that few demands share a pair, which a configuration does not allow for."""
-    in_use = {(LOOSE, LOOSE): True}
-    for kind in range(len(class_ends) - 1, 0, -1):
-        for first in range(class_ends[kind - 1], class_ends[kind], 2):
-            for other in range(first + 1, min(class_ends[kind], first + _MOST_LOOKS)):
-                pair = (min(cords[first], cords[other]), max(cords[first], cords[other]))
-                if pair[0] != pair[1] and pair not in in_use:
-                    cords[first + 1], cords[other] = cords[other], cords[first + 1]
-                    in_use[pair] = True
-                    break

@@ -32,13 +32,12 @@ class Answer(NamedTuple):
 
 
 class Prover:
-    """Powers are in ascending order, and not all zero."""
+    """Powers are positive and in ascending order."""
 
     def __init__(self, limits: Limits, powers_w: Ints) -> None:
         unit_w = common_unit_w(powers_w)
         self._limits = Limits(limits.normal_hw // unit_w, limits.failover_hw // unit_w)
-        self._descending: list[int] = (powers_w[powers_w > 0][::-1] // unit_w).tolist()
-        self._demands = len(powers_w)
+        self._descending: list[int] = (powers_w[::-1] // unit_w).tolist()
         self._whole = _FIRST_WHOLE
 
     def can_try(self, devices: int) -> bool:
@@ -59,9 +58,8 @@ class Prover:
             return Answer(impossible=status == cp_model.INFEASIBLE)
         placed = [entry for on_pair in question.on_pair.values() for entry in on_pair.items()]
         pairs = [pair for pair, count in placed for _ in range(solver.value(count))]
-        layout = loose_layout(self._demands)
+        layout = loose_layout(len(self._descending))
         layout[-len(pairs) :] = pairs[::-1]
-        layout[: -len(self._descending)] = pairs[0]  # demands of no power
         self._whole = self._whole * 3 // 2
         return Answer(layout=layout)
 

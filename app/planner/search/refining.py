@@ -14,8 +14,8 @@ from app.planner.search.diving import dive
 _FEWEST_CLASSES = 40
 _MOST_CLASSES = 2000
 _REFINEMENT = 2.5
-_STEPS_PER_SQUARED_CLASS = 10
-"""About how many annealing steps take as long as the LP."""
+_STEPS_PER_SQUARED_CLASS = 5
+"""Times the square of its classes, about how many annealing steps take as long as an LP."""
 _MANY_DEVICES_PER_CLASS = 8
 
 
@@ -46,7 +46,7 @@ class Refiner:
         return math.ceil(lp.bound)
 
     def is_worth_diving(self, steps: int) -> bool:
-        return self._lp is not None and steps >= 2 * _STEPS_PER_SQUARED_CLASS * len(self._lp.cords) ** 2
+        return self._lp is not None and steps >= 3 * _STEPS_PER_SQUARED_CLASS * len(self._lp.cords) ** 2
 
     def start(self, rng: np.random.Generator, deadline: Deadline) -> tuple[Ints, int]:
         """A layout from the finest LP so far, and its device count. Each call gives another."""
