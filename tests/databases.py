@@ -1,8 +1,10 @@
 """Empty databases of both kinds, for tests and benchmarks."""
 
 import os
+import sqlite3
+import subprocess
 import uuid
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from functools import cache
 
 import psycopg
@@ -45,3 +47,20 @@ def sql(url, statement, **values):
     with engine.begin() as connection:
         result = connection.execute(text(statement), values)
         return result.all() if result.returns_rows else None
+
+
+def back_up(url, file):
+    if url.startswith("sqlite"):
+        with closing(sqlite3.connect(url.removeprefix("sqlite:///"))) as live:
+            live.execute("VACUUM INTO ?", [str(file)])
+    else:
+        subprocess.run(["pg_dump", "--format=custom", f"--file={file}", url], check=True)
+
+
+def restore(url, file):
+    if url.startswith("sqlite"):
+        with closing(sqlite3.connect(file)) as saved, closing(sqlite3.connect(url.removeprefix("sqlite:///"))) as live:
+            saved.backup(live)
+    else:
+        options = ["--clean", "--if-exists", "--no-owner", "--single-transaction"]
+        subprocess.run(["pg_restore", *options, f"--dbname={url}", file], check=True)

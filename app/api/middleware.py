@@ -18,6 +18,8 @@ _PROBES = {"/healthz", "/readyz"}
 _PUBLIC = _PROBES | {"/", "/docs", "/openapi.json"}
 _PUBLIC_FOLDERS = ("/static/", "/docs/static/")
 _REQUEST_ID = re.compile(r"[A-Za-z0-9._:-]{1,128}")
+# A browser must not mix the page's files of two versions, nor a proxy serve an old state.
+_ALWAYS = [(b"cache-control", b"no-cache"), (b"x-content-type-options", b"nosniff")]
 
 logger = logging.getLogger(__name__)
 
@@ -40,8 +42,7 @@ class Front:
             nonlocal status
             if message["type"] == "http.response.start":
                 status = message["status"]
-                added = [(b"x-request-id", request_id.encode()), (b"x-content-type-options", b"nosniff")]
-                message["headers"] = [*message["headers"], *added]
+                message["headers"] = [*message["headers"], *_ALWAYS, (b"x-request-id", request_id.encode())]
             await send(message)
 
         actor = None

@@ -40,3 +40,6 @@ def complete(document: dict[str, Any]) -> None:
     # With this key the job gets the id that the examples after it ask for.
     (key,) = document["paths"]["/plan/jobs"]["post"]["parameters"]
     key["example"] = examples.JOB_KEY
+    # The page would send a stated default in place of the example, and the example hall is not empty.
+    _, force = document["paths"]["/datacenters/{dc}"]["delete"]["parameters"]
+    del force["schema"]["default"]

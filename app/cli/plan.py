@@ -103,5 +103,5 @@ def _as_tables(found: Plan) -> str:
 
 
 def _as_csv(found: Plan) -> str:
-    rows = ((rack.id, rack.power_kw, *rack.devices) for rack in found.assignments)
+    rows = ((rack.id, rack.power_kw, rack.devices[0], rack.devices[1]) for rack in found.assignments)
     return write_table(["id", "power_kw", "device_a", "device_b"], rows)

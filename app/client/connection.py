@@ -15,6 +15,7 @@ from pydantic_core import to_jsonable_python
 
 from app import __version__
 from app.client.errors import ClientError, NoAnswerError, ProblemError
+from app.domain.fields import READING_AN_ANSWER
 from app.schemas.reports import Problem
 
 _Answer = TypeVar("_Answer", bound=BaseModel)
@@ -99,7 +100,7 @@ class Connection:
 def read(kind: type[_Answer], response: httpx.Response) -> _Answer:
     """Fields that a later service has added are dropped, even from documents that refuse them as input."""
     try:
-        return kind.model_validate_json(response.content, extra="ignore")
+        return kind.model_validate_json(response.content, extra="ignore", context=READING_AN_ANSWER)
     except ValidationError as error:
         raise _unreadable(response) from error
 

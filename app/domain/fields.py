@@ -4,12 +4,23 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_validator,
+)
 
 from app.domain.errors import Code, RefusedError
 from app.domain.units import MAX_KW, to_kw, to_watts
 
 MAX_NAME_LENGTH = 128
+READING_AN_ANSWER = "reading an answer"
 
 _MOST_FIELDS = 100
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufeff]")
@@ -55,12 +66,19 @@ def _no_boolean(value: Any) -> Any:
     return value
 
 
+def _any_text_in_answers(value: Any, validate: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
+    return value if info.context == READING_AN_ANSWER and isinstance(value, str) else validate(value)
+
+
 def _as_held(kilowatts: float) -> float:
     return to_kw(to_watts(kilowatts))
 
 
 NOT_BOOLEAN = BeforeValidator(_no_boolean)
 """Goes last in a number's annotation. Numbers in strings are taken; `true` is not 1."""
+
+MAY_GROW = WrapValidator(_any_text_in_answers)
+"""For a choice that a later service may add to. A client that is `READING_AN_ANSWER` takes names it does not know."""
 
 Name = Annotated[str, Field(min_length=1, max_length=MAX_NAME_LENGTH), AfterValidator(check_name)]
 Kilowatts = Annotated[float, Field(ge=0, le=MAX_KW), AfterValidator(_as_held), NOT_BOOLEAN]

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, Field, ValidationError, model_validator
 
 from app.domain.errors import Code, RefusedError
-from app.domain.fields import NOT_BOOLEAN, Document, Name, PositiveKilowatts, invalid_fields
+from app.domain.fields import MAY_GROW, NOT_BOOLEAN, Document, Name, PositiveKilowatts, invalid_fields
 from app.domain.hall import MAX_DEVICES, Device, Hall
 from app.domain.units import to_watts
 from app.policies.options import DEFAULT_POLICY, OPTIONS, Options, PolicyName
@@ -67,7 +67,9 @@ class DatacenterSpec(FailoverLimit):
     allowed_pairs: Annotated[list[NamedPair], Field(max_length=MAX_ALLOWED_PAIRS, fail_fast=True)] | None = Field(
         None, description="The pairs that are cabled. By default, any two lowest-level devices under different roots."
     )
-    policy: PolicyName = Field(DEFAULT_POLICY, description="`first_fit`, `balanced` and `random` are baselines.")
+    policy: Annotated[PolicyName, MAY_GROW] = Field(
+        DEFAULT_POLICY, description="`first_fit`, `balanced` and `random` are baselines."
+    )
     policy_options: dict[str, Any] | None = Field(
         None,
         description="`adaptive`: `forecast` (a list of `power_kw` in kW and `weight`), `effort` (low, medium, high), "

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, Field, model_validator
 
-from app.domain.fields import MAX_NAME_LENGTH, NOT_BOOLEAN, Document, Kilowatts, Name, PositiveKilowatts, Seed
+from app.domain.fields import MAX_NAME_LENGTH, MAY_GROW, NOT_BOOLEAN, Document, Kilowatts, Name, PositiveKilowatts, Seed
 from app.schemas.datacenters import FailoverLimit, NamedPair
 from app.schemas.demands import Demand, DemandSpec, check_distinct
 
@@ -88,7 +88,7 @@ class Plan(BaseModel):
     devices_used: int
     lower_bound: int = Field(description="Proved: no plan uses fewer devices.")
     optimal: bool = Field(description="Whether devices_used meets lower_bound.")
-    method: Method
+    method: Annotated[Method, MAY_GROW]
     assignments: list[Assignment]
     devices: list[PlannedDevice]
 

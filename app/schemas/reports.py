@@ -1,10 +1,11 @@
 """What the service says about a hall: its state, a failure and its history."""
 
 from datetime import datetime
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, Field
 
+from app.domain.fields import MAY_GROW
 from app.schemas.paging import Page
 
 EventKind = Literal[
@@ -84,7 +85,7 @@ class FailureReport(BaseModel):
 class Event(BaseModel):
     version: int = Field(description="The datacenter's version after this change.")
     at: datetime
-    kind: EventKind
+    kind: Annotated[EventKind, MAY_GROW]
     actor: str | None = Field(description="The label or fingerprint of the API key; null with no keys.")
     demand: str | None
     details: dict[str, Any] = Field(description="The demand, or the datacenter's changed fields. Power is in kW.")

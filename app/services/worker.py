@@ -34,7 +34,7 @@ class Worker:
     ) -> None:
         self._database, self._queue, self._retention, self._solver_warm = database, queue, retention, solver_warm
         self._stopping = threading.Event()
-        self._running: set[Run] = set()
+        self._in_hand: set[Run] = set()
         self._unchanged_since: dict[Pulse, float] = {}
         self._sweeper = threading.Thread(target=self._sweep_until_stopped, name="job sweeper", daemon=True)
         queue.start_taking(slots, self._work)
@@ -42,18 +42,17 @@ class Worker:
 
     def stop(self) -> None:
         """Jobs in hand go back to the queue."""
-        self._queue.stop_taking()
-        in_hand = list(self._running)
         self._stopping.set()
+        self._queue.stop_taking(wait_s=_SILENCE_S if self._in_hand else 0)
         self._sweeper.join(_SILENCE_S)
         try:
-            for run in in_hand:
+            for run in list(self._in_hand):
                 self._requeue(run)
         except RefusedError:
             logger.warning("Jobs could not be handed back. Another worker will notice their silence.")
 
     def _work(self, run: Run) -> None:
-        self._running.add(run)
+        self._in_hand.add(run)
         try:
             with self._database.writing() as transaction:
                 text = jobs.request(transaction, run.job_id) if jobs.start(transaction, run) else None
@@ -66,7 +65,8 @@ class Worker:
         except RefusedError as refusal:
             logger.warning("Job left for another run: %s", refusal, extra={"job": run.job_id})
         finally:
-            self._running.discard(run)
+            if not self._stopping.is_set():
+                self._in_hand.discard(run)
 
     def _solve(self, run: Run, task: PlanTask) -> None:
         try:

@@ -73,5 +73,6 @@ class JobQueue:
         DBOS.launch()
         DBOS.register_queue(_QUEUE, worker_concurrency=slots, polling_interval_sec=_POLL_S)
 
-    def stop_taking(self) -> None:
-        DBOS.destroy(destroy_registry=True)
+    def stop_taking(self, wait_s: int) -> None:
+        """Waits that long at most for calls of `work` to return."""
+        DBOS.destroy(destroy_registry=True, workflow_completion_timeout_sec=wait_s)

@@ -4,6 +4,7 @@ import sys
 import uuid
 from decimal import Decimal
 
+import httpx
 import pytest
 
 import app.client
@@ -105,6 +106,11 @@ def test_fields_added_by_a_later_service_are_dropped(client, proxy, new_hall):
     assert (client.get_datacenter(hall.name), client.get_state(hall.name)) == expected
     plan = client.plan_room(hall.name, {"demands": [{"id": "new", "power_kw": 10}]})
     assert [demand.id for demand in client.apply_room_plan(hall.name, plan).placed] == ["new"]
+
+
+def test_a_policy_added_by_a_later_service_is_read(client, proxy, hall):
+    proxy.faults.append(lambda forward: httpx.Response(200, json=forward().json() | {"policy": "added_later"}))
+    assert client.get_datacenter(hall.name).policy == "added_later"
 
 
 def test_the_key_is_sent_as_a_bearer_token(proxy, hall):

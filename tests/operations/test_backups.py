@@ -1,31 +1,8 @@
 """The backup and restore that the manual describes, and `twinfeed check`."""
 
-import shutil
-import sqlite3
-import subprocess
-from contextlib import closing
-
-from tests.conftest import require
-from tests.databases import sql
+from tests.databases import back_up, restore, sql
 from tests.halls import HallOverHttp, expect
 from tests.processes import Server, twinfeed
-
-
-def back_up(url, file):
-    if url.startswith("sqlite"):
-        with closing(sqlite3.connect(url.removeprefix("sqlite:///"))) as live:
-            live.execute("VACUUM INTO ?", [str(file)])
-    else:
-        require(shutil.which("pg_dump"), "no pg_dump on PATH")
-        subprocess.run(["pg_dump", "--format=custom", f"--file={file}", url], check=True)
-
-
-def restore(url, file):
-    if url.startswith("sqlite"):
-        with closing(sqlite3.connect(file)) as saved, closing(sqlite3.connect(url.removeprefix("sqlite:///"))) as live:
-            saved.backup(live)
-    else:
-        subprocess.run(["pg_restore", "--clean", "--single-transaction", f"--dbname={url}", file], check=True)
 
 
 def test_a_restored_hall_is_whole_even_for_a_replica_that_was_left_running(tmp_path, database_url):

@@ -63,7 +63,9 @@ def get_datacenter(request: Request, dc: DatacenterId) -> Response:
 async def delete_datacenter(
     request: Request,
     dc: DatacenterId,
-    force: Annotated[bool, Query(description="Delete its demands too.", openapi_examples=example(True))] = False,
+    force: Annotated[
+        bool, Query(description="Delete its demands too. Off by default.", openapi_examples=example(True))
+    ] = False,
 ) -> None:
     """Delete a datacenter. Its event log stays."""
     service, caller = context(request)

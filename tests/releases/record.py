@@ -1,0 +1,88 @@
+"""Records the present version's interface, and databases that it wrote, for every later version to be tested on."""
+
+import inspect
+import json
+import random
+import tempfile
+from pathlib import Path
+
+from typer.main import get_command
+
+import app.client
+from app.cli.main import cli
+from app.domain.errors import Code
+from app.policies.options import OPTIONS
+from app.settings import Settings
+from tests.databases import KINDS, back_up, empty_database
+from tests.halls import TREE, HallOverHttp, expect
+from tests.plans import SMALL_PLAN
+from tests.processes import Server
+
+FOLDER = Path(__file__).parent
+KEY = {"Idempotency-Key": "recorded"}
+
+
+def interface(openapi):
+    """One line for each name that a program may rely on."""
+    for path, by_method in openapi["paths"].items():
+        for method, operation in by_method.items():
+            name = operation["operationId"]
+            yield f"route {method.upper()} {path} {name}"
+            yield from (f"parameter {name} {parameter['name']}" for parameter in operation.get("parameters", []))
+    for name, schema in openapi["components"]["schemas"].items():
+        yield from (f"field {name} {field}" for field in schema.get("properties", {}))
+    for policy, options in OPTIONS.items():
+        yield from (f"policy {policy} {option}".strip() for option in ["", *options.model_fields])
+    yield from (f"code {code}" for code in Code)
+    yield from (f"setting TWINFEED_{name.upper()}" for name in Settings.model_fields)
+    for name, command in get_command(cli).commands.items():
+        yield from (f"command {name} {flag}" for parameter in command.params for flag in parameter.opts)
+    yield from (f"python {name}" for name in app.client.__all__)
+    for name, method in inspect.getmembers(app.client.Client, inspect.isfunction):
+        yield from (
+            f"python Client.{name} {parameter}"
+            for parameter in inspect.signature(method).parameters
+            if not name.startswith("_") or name == "__init__"
+        )
+
+
+def contents(hall):
+    return {"spec": expect(200, hall.http.get(hall.path)), "demands": hall.demands(), "events": hall.events()}
+
+
+def fill(http):
+    rng, halls = random.Random(0), []
+    for policy, options in OPTIONS.items():
+        for strict in [False, True] if "strict" in options.model_fields else [False]:
+            halls.append(hall := HallOverHttp(http, f"{policy}-strict" if strict else policy))
+            expect(201, hall.put(device_count=200, policy=policy, policy_options={"strict": True} if strict else None))
+            expect(201, hall.place(5, headers=KEY))
+            for number in range(5):
+                expect(201, hall.place(rng.randint(1000, 60_000) / 1000, f"r{number}"))
+            expect(204, hall.release("r2"))
+    halls.append(tree := HallOverHttp(http, "Köln"))
+    expect(201, tree.put(**TREE))
+    expect(201, tree.place(5, headers=KEY))
+    installed = {"id": "R 2/b", "power_kw": 101, "devices": ["b1", "a1"], "labels": {"a": "b"}, "movable": False}
+    expect(201, tree.batch([installed], allow_overload=True))
+    job = expect(202, http.post("/plan/jobs", json=SMALL_PLAN))["id"]
+    return {"job": job, "halls": {hall.name: contents(hall) for hall in halls}}
+
+
+def main():
+    release = FOLDER / app.__version__
+    release.mkdir()
+    for kind in KINDS:
+        with (
+            tempfile.TemporaryDirectory() as scratch,
+            empty_database(kind, Path(scratch)) as url,
+            Server(Path(scratch), url, job_slots=0) as server,
+        ):
+            (release / f"{kind}.json").write_text(json.dumps(fill(server.http)) + "\n")
+            back_up(url, release / f"{kind}.backup")
+            names = sorted(interface(server.http.get("/openapi.json").json()))
+    (release / "interface.txt").write_text("\n".join(names) + "\n")
+
+
+if __name__ == "__main__":
+    main()
