@@ -16,6 +16,8 @@ from app.planner.lp.relaxation import Relaxation
 from app.planner.plan import Limits
 
 _CLASSES = 120
+_PRECISION = 0.0002
+"""The search stops this close to the tightest bound that it could prove."""
 
 
 def upper_bound_w(hall: Hall, powers_w: Sequence[int], installed: Sequence[tuple[Pair, int]] = ()) -> int:
@@ -46,11 +48,9 @@ def _devices_needed(
         if not demands_w.any():
             return Fraction(0)
         relaxation = Relaxation(limits, classify(limits, demands_w, _CLASSES))
-        for within in (0.5, 0.1, 0.02):
-            if (
-                not relaxation.solve(NEVER, within=within, enough=len(level))
-                or not relaxation.bound <= len(level) < relaxation.value
-            ):
+        for devices in (0.5, 0.1, 0.02):
+            solved = relaxation.solve(NEVER, within=max(devices, _PRECISION * len(level)), enough=len(level))
+            if not solved or not relaxation.bound <= len(level) < relaxation.value:
                 break
         return relaxation.bound
 
@@ -62,8 +62,8 @@ def _longest_prefix(devices_needed: Callable[[int], Fraction], devices: int, lon
 
     Devices grow about in proportion to the length, so each guess aims where the last one says that they run out.
     """
-    fitting, guess, stride = 0, longest, 1.0
-    while fitting < longest:
+    fitting, guess, stride = 0, longest, max(1, _PRECISION * longest / 2)
+    while longest - fitting > _PRECISION * longest:
         needed = devices_needed(guess)
         if needed <= devices:
             fitting = guess

@@ -8,15 +8,21 @@ from app.domain.loads import Loads
 from app.policies.stochastic.packing import NOWHERE, Draft
 
 _MOST_LEAVES = 1024
-_SPARE_LEAVES = 32
+_SPARE_EMPTY = 32
+_MOST_EMPTY = 600
 
 
 def choose_leaves(loads: Loads, room_w: Ints, smallest_w: int, expected_w: int) -> Ints:
-    """The roomiest leaves in use, and enough empty ones for demands of `expected_w` in all. In ascending order."""
+    """The roomiest leaves in use, and enough empty ones to make up room for `expected_w`. In ascending order.
+
+    Each template starts devices that later ones must finish, so room in use counts first.
+    """
     leaves = _partners_together(loads.hall, room_w >= smallest_w)
     empty, used = leaves[loads.load_hw[leaves] == 0], leaves[loads.load_hw[leaves] > 0]
-    enough = int(np.searchsorted(np.cumsum(loads.hall.capacity_w[empty]), 2 * expected_w)) + _SPARE_LEAVES
-    empty = empty[: min(enough, max(_MOST_LEAVES // 2, _MOST_LEAVES - len(used)))]
+    empty_w = np.cumsum(loads.hall.capacity_w[empty[:_MOST_EMPTY]])
+    # Large demands can leave half of a device unused.
+    wanted_w = min(2 * expected_w, empty_w.max(initial=0)) - room_w[used].sum() // 2
+    empty = empty[: _SPARE_EMPTY + np.searchsorted(empty_w, wanted_w)]
     used = used[np.argsort(-room_w[used], kind="stable")[: _MOST_LEAVES - len(empty)]]
     return np.sort(np.concatenate([empty, used]))
 

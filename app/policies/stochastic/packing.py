@@ -14,7 +14,7 @@ _RESERVE_WEIGHT = 4.0
 _SHARING_WEIGHT = 1.0
 _ROOM_WEIGHT = 0.1
 _FEWEST_ANCHORS = 8
-_PAIRS_PER_DEMAND = 1024
+_MOST_ANCHORS = 32
 
 
 class Draft(NamedTuple):
@@ -72,13 +72,14 @@ def _price_unshared(draft: Draft, power_w: int, cost: NDArray[np.float64]) -> No
 
 @compiled
 def _cheapest_pair(draft: Draft, power_w: int, unshared_cost: NDArray[np.float64]) -> tuple[int, int]:
-    """Tries every partner of the cheapest few leaves, and uses up `unshared_cost`."""
+    """Tries every partner of the cheapest few leaves, the anchors: fewer in a large draft. Uses up `unshared_cost`."""
     failover_hw, best_ceiling_hw, parent, root, may_pair, ceiling_hw, load_hw, inherited_hw = draft
     best_cost, best = np.inf, (NOWHERE, NOWHERE)
-    for _ in range(max(_FEWEST_ANCHORS, _PAIRS_PER_DEMAND // len(unshared_cost))):
+    enough = max(_FEWEST_ANCHORS, _MOST_ANCHORS**2 // len(unshared_cost))
+    for tried in range(_MOST_ANCHORS):
         anchor = np.argmin(unshared_cost)
         anchor_cost, unshared_cost[anchor] = unshared_cost[anchor], np.inf
-        if 2 * anchor_cost >= best_cost:
+        if 2 * anchor_cost >= best_cost or (tried >= enough and best_cost < np.inf):
             break
         for partner in range(len(unshared_cost)):
             if anchor_cost + unshared_cost[partner] >= best_cost or not may_pair[anchor, partner]:
@@ -104,9 +105,8 @@ def _cost(ceiling_hw: int, best_ceiling_hw: int, failover_hw: int, load_hw: int,
     held_back_hw = min(ceiling_hw, best_ceiling_hw) - lowered_hw
     if held_back_hw > 0:
         # Power held back for one demand serves all others of its size, so it is dearer where fewer of them still fit.
-        cost += (
-            _RESERVE_WEIGHT * held_back_hw * np.floor(lowered_hw / power_w) / np.floor((lowered_hw - load_hw) / power_w)
-        )
+        fit_if_empty, fit_now = np.floor(lowered_hw / power_w), np.floor((lowered_hw - load_hw) / power_w)
+        cost += _RESERVE_WEIGHT * held_back_hw * fit_if_empty / fit_now
     return cost
 
 

@@ -5,7 +5,8 @@ slot costs nothing, no devices are kept in reserve, and history is never thrown 
 """
 
 from collections.abc import Sequence
-from itertools import islice
+from itertools import chain, islice
+from math import isqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -20,8 +21,7 @@ from app.policies.stochastic.forecast import REMEMBERED, History
 from app.policies.stochastic.slots import Slots
 from app.policies.stochastic.template import Slot, make_template
 
-_SLOTS_PER_MATCH = 8
-"""A template is replaced long before it runs out, while a slot of nearly every size is still free."""
+_MATCHING_MARGIN = 4
 _MOST_SLOTS_TRIED = 32
 _SHORTLIST = 8
 _NEAR_SIZE = 1.05
@@ -65,8 +65,7 @@ class Stochastic(Policy[PaperOptions]):
         if not power_w:
             return None
         slots, history, age = Slots(self.memory), History(self.memory), self.memory.get("template_age", 0)
-        # As in the paper's doubling phases, a template does not outlive the history that it was learnt from.
-        lifetime = min(len(slots) // _SLOTS_PER_MATCH, len(history) // 2)
+        lifetime = _lifetime(len(slots), len(history))
         if age < lifetime and ((match := self._best_slot(slots, power_w)) or age < lifetime // 4):
             return match
         template = make_template(self.loads, history.sample_with(power_w), power_w)
@@ -77,15 +76,15 @@ class Stochastic(Policy[PaperOptions]):
 
     def _best_slot(self, slots: Slots, power_w: int) -> _Match | None:
         """The smallest safe slot, unless one nearly as small is on fuller devices, which keeps others empty."""
-        shortlist: list[tuple[int, _Match]] = []
-        for slot, pair in islice(slots.matches(power_w), _MOST_SLOTS_TRIED):
-            size_w = slots.size_w(slot)
-            if len(shortlist) == _SHORTLIST or (shortlist and size_w > _NEAR_SIZE * power_w):
+        costs = {}
+        for slot, size_w, pair in islice(slots.matches(power_w), _SHORTLIST):
+            if size_w > _NEAR_SIZE * power_w:
                 break
-            if objection(self.loads, pair, power_w) is None:
-                cost = _WASTE_WEIGHT * (size_w - power_w) + sum(map(self._room_hw, pair))
-                shortlist.append((cost, _Match(slot, pair)))
-        return min(shortlist)[1] if shortlist else None
+            costs[slot, size_w, pair] = _WASTE_WEIGHT * (size_w - power_w) + sum(map(self._room_hw, pair))
+        ranked = chain(
+            sorted(costs, key=costs.__getitem__), islice(slots.matches(power_w), len(costs), _MOST_SLOTS_TRIED)
+        )
+        return next((_Match(slot, pair) for slot, _, pair in ranked if not objection(self.loads, pair, power_w)), None)
 
     def _room_hw(self, device: int) -> int:
         limits, loads = self.hall.devices[device], self.loads
@@ -94,6 +93,15 @@ class Stochastic(Policy[PaperOptions]):
 
     def _age_template(self) -> None:
         self.memory.set("template_age", self.memory.get("template_age", 0) + 1)
+
+
+def _lifetime(slots: int, remembered: int) -> int:
+    """How many arrivals a template serves. One with no slot may end it early, once a quarter of them have come.
+
+    Matching n slots misses by about the root of n, so a short template serves only the arrival that it was made for.
+    As in the paper's doubling phases, a template is also renewed as the history grows.
+    """
+    return min(slots // 2 - _MATCHING_MARGIN * isqrt(slots), remembered // 2)
 
 
 def warm_up() -> None:

@@ -30,12 +30,10 @@ class Slots:
         self._sizes().fill([size_w for size_w, _ in ordered])
         self._pairs.fill([one * MAX_DEVICES + other for _, (one, other) in ordered])
 
-    def matches(self, power_w: int) -> Iterator[tuple[int, Pair]]:
-        """The number and pair of each free slot that is at least as large as the demand, smallest first."""
-        return ((slot, divmod(self._pairs[slot], MAX_DEVICES)) for slot in self._sizes().fitting(power_w))
-
-    def size_w(self, slot: int) -> int:
-        return self._sizes()[slot]
+    def matches(self, power_w: int) -> Iterator[tuple[int, int, Pair]]:
+        """The number, watts and pair of each free slot that is at least as large as the demand, smallest first."""
+        sizes_w = self._sizes()
+        return ((slot, sizes_w[slot], divmod(self._pairs[slot], MAX_DEVICES)) for slot in sizes_w.fitting(power_w))
 
     def take(self, slot: int) -> None:
         self._sizes()[slot] = -1

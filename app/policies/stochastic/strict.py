@@ -76,7 +76,7 @@ class StrictStochastic(Policy[PaperOptions]):
         progress = self._progress()
         if progress.rounds_done >= ceil(log(len(self.hall)) / log(4 / 3)):
             return None, None
-        for slot, pair in Slots(self.memory).matches(power_w):
+        for slot, _, pair in Slots(self.memory).matches(power_w):
             if self._is_safe(pair, power_w):
                 return slot, pair
         unopened = self._unopened(progress)

@@ -47,8 +47,8 @@ def test_an_emptied_hall_starts_again():
 def test_an_arrival_matches_the_smallest_free_slot_that_is_large_enough():
     slots = Slots(Memory())
     slots.replace([(30, (0, 1)), (10, (2, 3)), (20, (4, 9999))])
-    slot, pair = next(slots.matches(11))
-    assert pair == (4, 9999)
+    slot, size_w, pair = next(slots.matches(11))
+    assert (size_w, pair) == (20, (4, 9999))
     slots.take(slot)
-    assert [pair for _, pair in slots.matches(11)] == [(0, 1)]
+    assert [pair for _, _, pair in slots.matches(11)] == [(0, 1)]
     assert not list(slots.matches(31))
