@@ -11,7 +11,7 @@ LONGEST_FUTURE = 400
 _SMALL_HALL = 12
 _DECISIVE_FACTOR = 10
 _LAST_SHARE = 0.35
-_LAST_DEMANDS = 60
+_LAST_DEMANDS = 80
 
 
 class Effort(NamedTuple):
@@ -26,10 +26,10 @@ class Effort(NamedTuple):
         return self._replace(size_cells=2 * self.size_cells, pricing_rounds=2 * self.pricing_rounds)
 
     def plays(self, hall: Hall, board: Board, demands_left: float, share_left: float) -> int:
-        """How many futures can be played. Small halls and the last demands get more: there each choice counts."""
+        """How many futures can be played. The last demands get more, which in a small hall may be all of them."""
         if demands_left > LONGEST_FUTURE:
             return 0
-        decisive = len(hall) <= _SMALL_HALL or (share_left < _LAST_SHARE and demands_left < _LAST_DEMANDS)
+        decisive = demands_left < _LAST_DEMANDS and (len(hall) <= _SMALL_HALL or share_left < _LAST_SHARE)
         looks_per_demand = 4 + len(board.cabled) * (1 + len(hall.levels))
         return int(self.looks * (_DECISIVE_FACTOR if decisive else 1) / ((demands_left + 1) * looks_per_demand))
 

@@ -15,7 +15,7 @@ _FEWEST_PLAYS = 48
 _CANDIDATES = 10
 _FEWEST_FUTURES = 4
 _MOST_FUTURES = 512
-_RULE_ERROR = 0.08
+_RULE_ERROR = 0.06
 """How far the quick rule typically misjudges a pair, in mean demands."""
 
 

@@ -13,11 +13,11 @@ _POOL = 512
 
 _FORECAST_DEMANDS = 32
 """A forecast counts for as much as this many demands of history."""
-_SURPRISES = 2.0
+_SURPRISES = 0.4
 """Without one, sizes unlike any seen so far count for this many, until the history is long."""
 _LONG_HISTORY = 16
-_SURPRISE_SPREAD = 0.9
-_BLUR = 0.7
+_SURPRISE_SPREAD = 0.8
+_BLUR = 0.3
 """Both are standard deviations of the logarithm of a size. The blur shrinks as the history grows."""
 
 _FEWEST_FOR_TREND = 6
@@ -25,6 +25,7 @@ _CHANCE = 4.0
 """A slope is put down to chance unless its square is this many times its variance."""
 _TREND_DAMPING = 0.7
 _TREND_LIMIT = 2.0
+"""A trend is continued at that share of its pace, until sizes have changed by this factor."""
 _HALF_LIVES = 3.0
 """How many times a demand's weight halves, from the newest to the oldest, when sizes are clearly drifting."""
 
