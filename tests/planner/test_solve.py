@@ -113,7 +113,7 @@ from app.planner.solve import solve, warm_up
 threads = psutil.Process().num_threads()
 warm_up()
 with event.install_recorder("numba:compiler_lock") as compiling:
-    for powers_w in ([0], [7], range(300), range(100, 500, 9)):
+    for powers_w in ([0], [7], [1] * 3000, range(300), range(100, 500, 9)):
         solve(PlanProblem(1000, 1000, powers_w), time_limit_s=0.3)
 print(len(compiling.buffer), psutil.Process().num_threads() - threads)
 """

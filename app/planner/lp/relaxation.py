@@ -27,7 +27,6 @@ class Relaxation:
 
     def __init__(self, limits: Limits, classes: Classes) -> None:
         self.limits, self.classes = limits, classes
-        self._device_hw = limits.normal_hw
         self._knapsack = Knapsack(limits, classes.sizes_w, classes.counts(), "down")
         self.load_limit_hw = self._knapsack.load_limit_hw
         self.load_hw = 2 * int(classes.powers_w.sum())
@@ -84,22 +83,26 @@ class Relaxation:
         return True
 
     def _generate(self, prices: Floats) -> bool:
-        """Any prices prove a bound: the price of all that is required over that of the dearest device."""
+        """Add the dearest configurations at these prices, and say whether any was new.
+
+        Any prices prove a bound: the price of all that is required over that of the dearest device. This is worked out
+        in whole numbers, each rounded against the bound.
+        """
         whole = (prices * _PRICE_UNITS).astype(np.int64)
         load_price, whole[0] = int(whole[0]), 0
         whole[self.cords == 0] = 0
-        load_worth = [-(-load_price * limit // self._device_hw) for limit in self.load_limit_hw.tolist()]
+        load_worth = [-(-load_price * limit // self.limits.normal_hw) for limit in self.load_limit_hw.tolist()]
         worth = self._knapsack.best_values(whole) + load_worth
         required = sum(price * cords for price, cords in zip(whole.tolist(), self.cords.tolist(), strict=True))
-        bound = Fraction(required + load_price * self.load_hw // self._device_hw, max(1, int(worth.max())))
+        bound = Fraction(required + load_price * self.load_hw // self.limits.normal_hw, max(1, int(worth.max())))
         if bound > self.bound:
             self.bound, self._best_prices = bound, prices * _PRICE_UNITS / worth.max()
 
-        known, true = len(self._columns), self._master.prices.tolist()
+        known, current = len(self._columns), self._master.prices.tolist()
         leads = np.flatnonzero((worth > _PRICE_UNITS * (1 + _TOLERANCE)) & (self.cords > 0))
         for lead in leads[np.argsort(-worth[leads])[:_COLUMNS_PER_ROUND]].tolist():
             column = self._knapsack.configuration(lead)
-            if sum(true[row] * amount for row, amount in self._entries(column).items()) > 1 + _TOLERANCE:
+            if sum(current[row] * amount for row, amount in self._entries(column).items()) > 1 + _TOLERANCE:
                 self._add(column)
         return len(self._columns) > known
 
@@ -109,7 +112,8 @@ class Relaxation:
             self._columns[column] = self._master.add(entries, entries.values(), cost=1)
 
     def _entries(self, column: Configuration) -> dict[int, float]:
-        return dict(zip(*column, strict=True)) | {0: int(self.load_limit_hw[column.types[-1]]) / self._device_hw}
+        load_limit = int(self.load_limit_hw[column.types[-1]]) / self.limits.normal_hw
+        return dict(zip(*column, strict=True)) | {0: load_limit}
 
     def _needs(self) -> list[float]:
-        return [self.load_hw / self._device_hw, *self.cords[1:].tolist()]
+        return [self.load_hw / self.limits.normal_hw, *self.cords[1:].tolist()]

@@ -17,7 +17,7 @@ _SMALLEST_SLOT_SHARE = 0.8
 
 def spread(limits: Limits, powers_w: Ints, layout: Ints) -> Ints:
     """The same slots, each given to a demand of about the size that had it. Loose cords stay loose."""
-    held = np.flatnonzero(layout.ravel() != LOOSE)[::-1]
+    held = np.flatnonzero(layout.ravel() != LOOSE)[::-1].copy()
     slots, slot_w = layout.ravel()[held], powers_w[held // 2]
     load_hw, largest_w = np.zeros((2, device_count(layout)), dtype=np.int64)
     np.add.at(load_hw, slots, slot_w)
