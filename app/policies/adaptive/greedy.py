@@ -19,10 +19,13 @@ from app.policies.adaptive.wiring import NONE, Floats
 NO_FIT = 1e30
 
 _EVERY_PAIR_UP_TO = 6
+"""On a board with more leaves, a played future tries only the partners of one lead."""
 _FEW_LEAVES = 10
 _OUTSIZED = 2.0
 _ENDGAME_DEMANDS = 9.0
+"""With this many demands to go, the concerns of the end count half."""
 _LESSER_SHARE = 0.25
+"""How much of a leaf's own room stands in for the lesser room of a pair, before its partner is known."""
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 

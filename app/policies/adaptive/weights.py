@@ -1,7 +1,7 @@
 """How much each of the quick rule's concerns counts, by the kind of hall.
 
 The figures were fitted by evolution strategies to synthetic streams of ten families, in halls of 4, 8, 24 and 100
-identical devices. Other halls get a blend of their neighbours' figures.
+devices, then rounded. Other halls get a blend of their neighbours' figures.
 """
 
 from typing import NamedTuple
