@@ -24,7 +24,8 @@ class Classes:
         """Demands in each class, if those in this top share of the gap between two sizes go with the larger."""
         gaps_w = np.diff(self.sizes_w[1:], prepend=self.sizes_w[1:2])
         least_w = self.sizes_w[1:] - (rounded_up * np.maximum(gaps_w - 1, 0)).astype(np.int64)
-        return np.diff(np.searchsorted(self.powers_w, least_w), prepend=0, append=len(self.powers_w))
+        counts: Ints = np.diff(np.searchsorted(self.powers_w, least_w), prepend=0, append=len(self.powers_w))
+        return counts
 
     @property
     def exact(self) -> bool:

@@ -98,7 +98,7 @@ class _Model:
 
     def _order_devices(self) -> None:
         """Devices are alike, so ask that they descend by how many they hold of the largest size, then the next."""
-        ranks: list[cp_model.LinearExprT] = [0] * len(self._worst)
+        ranks = [cp_model.LinearExpr.constant(0)] * len(self._worst)
         span = 1
         for size, on_device in self._on_device.items():
             base = self._most_on_device(size) + 1
