@@ -86,7 +86,7 @@ def _solve(request: PlanJobRequest) -> Plan:
             if not progress.console.is_terminal:
                 typer.echo(status, err=True)
 
-        return PlanTask.of(request, time.monotonic()).plan(show)
+        return Plan.model_validate_json(PlanTask.of(request, time.monotonic()).answer(show))
 
 
 def _as_tables(found: Plan) -> str:

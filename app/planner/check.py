@@ -5,7 +5,7 @@ import numpy as np
 from app.domain.hall import Hall, Ints
 from app.domain.loads import Loads
 from app.domain.safety import add_checked, violations
-from app.planner.layouts import as_pairs, device_count
+from app.planner.layouts import as_pairs, device_count, device_totals_hw
 from app.planner.plan import PlanProblem
 
 _MOST_REPLAYED = 10_000
@@ -37,17 +37,10 @@ def _replay(problem: PlanProblem, layout: Ints) -> None:
 
 def _check_totals(problem: PlanProblem, layout: Ints) -> None:
     """Put every device's two totals to the same limits. Replaying 100,000 demands would take seconds."""
-    devices = device_count(layout)
-    pairs, pair_of_demand = np.unique(layout.min(axis=1) * devices + layout.max(axis=1), return_inverse=True)
-    pair_w = np.zeros_like(pairs)
-    np.add.at(pair_w, pair_of_demand, problem.powers_w)
-    load_hw, worst_hw = np.zeros((2, -(-devices // _DEVICES_AT_ONCE), _DEVICES_AT_ONCE), dtype=np.int64)
-    for ends in np.divmod(pairs, devices):
-        np.add.at(load_hw.ravel(), ends, pair_w)
-        np.maximum.at(worst_hw.ravel(), ends, pair_w)
-
+    totals = device_totals_hw(layout, problem.powers_w)
+    padded = np.pad(totals, ((0, 0), (0, -totals.shape[1] % _DEVICES_AT_ONCE)))
     loads = Loads(Hall.identical(_DEVICES_AT_ONCE, problem.capacity_w, problem.failover_w))
-    for some_loads_hw, some_worst_hw in zip(load_hw, worst_hw, strict=True):
+    for some_loads_hw, some_worst_hw in zip(*padded.reshape(2, -1, _DEVICES_AT_ONCE), strict=True):
         loads.load_hw, loads.worst_inherited_hw = some_loads_hw, some_worst_hw
         if broken := violations(loads):
             raise AssertionError(

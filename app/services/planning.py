@@ -2,16 +2,18 @@
 
 from dataclasses import dataclass
 
-from app.domain.hall import Hall
-from app.domain.loads import Loads
+import numpy as np
+from pydantic_core import to_json
+
 from app.domain.units import half_watts_to_kw, to_kw, to_watts
 from app.planner.deadline import Deadline
+from app.planner.layouts import device_totals_hw
 from app.planner.plan import PlanProblem
-from app.schemas.plans import Assignment, Method, Plan, PlannedDevice, PlanRequest, names_of
+from app.schemas.plans import Method, PlanRequest, names_of
 from app.services.refusals import check_sizes
 from app.services.solver_process import OnProgress
 
-_ANSWERING_S_PER_DEMAND = 1e-5
+_ANSWERING_S_PER_DEMAND = 6e-6
 _LEAST_SEARCH_S = 0.01
 
 
@@ -36,39 +38,33 @@ class PlanTask:
         return cls(problem, ids, request.method, request.seed, request.epsilon, deadline)
 
     def answer(self, on_progress: OnProgress) -> str:
-        return self.plan(on_progress).model_dump_json()
-
-    def plan(self, on_progress: OnProgress) -> Plan:
+        """A `schemas.plans.Plan`, built from plain dictionaries: 100,000 models would eat a second of the limit."""
         # Only the process that solves pays for loading the solvers.
         from app.planner.solve import solve
 
-        problem = self.problem
-        search_s = max(_LEAST_SEARCH_S, self.deadline.left_s - _ANSWERING_S_PER_DEMAND * len(self.ids))
+        powers_w = self.problem.powers_w
         found = solve(
-            problem,
+            self.problem,
             method=self.method,
-            time_limit_s=search_s,
+            time_limit_s=max(_LEAST_SEARCH_S, self.deadline.left_s - _ANSWERING_S_PER_DEMAND * len(powers_w)),
             seed=self.seed,
             epsilon=self.epsilon,
             on_progress=on_progress,
         )
-        hall = Hall.identical(max(2, found.devices_used), problem.capacity_w, problem.failover_w)
-        loads = Loads(hall, zip(found.pairs, problem.powers_w, strict=True))
-        return Plan(
-            devices_used=found.devices_used,
-            lower_bound=found.lower_bound,
-            optimal=found.optimal,
-            method=self.method,
-            assignments=[
-                Assignment(id=name, power_kw=to_kw(power_w), devices=list(hall.names(pair)))
-                for name, power_w, pair in zip(self.ids, problem.powers_w, found.pairs, strict=True)
+        names = [f"d{number}" for number in range(1, found.devices_used + 1)]
+        totals_hw = device_totals_hw(np.array(found.pairs, dtype=np.int64).reshape(-1, 2), powers_w).tolist()
+        plan = {
+            "devices_used": found.devices_used,
+            "lower_bound": found.lower_bound,
+            "optimal": found.optimal,
+            "method": self.method,
+            "assignments": [
+                {"id": name, "power_kw": to_kw(power_w), "devices": (names[one], names[other])}
+                for name, power_w, (one, other) in zip(self.ids, powers_w, found.pairs, strict=True)
             ],
-            devices=[
-                PlannedDevice(
-                    id=hall.devices[device].id,
-                    load_kw=half_watts_to_kw(int(loads.load_hw[device])),
-                    failover_load_kw=half_watts_to_kw(loads.failover_load_hw(device)),
-                )
-                for device in range(found.devices_used)
+            "devices": [
+                {"id": name, "load_kw": half_watts_to_kw(load), "failover_load_kw": half_watts_to_kw(load + inherited)}
+                for name, load, inherited in zip(names, *totals_hw, strict=True)
             ],
-        )
+        }
+        return to_json(plan).decode()

@@ -26,6 +26,9 @@ def test_a_plan_is_safe_complete_and_honest(http, method):
     assert plan["lower_bound"] <= plan["devices_used"] == len({name for rack in racks for name in rack[:2]})
     assert plan["optimal"] == (plan["lower_bound"] == plan["devices_used"])
     assert [device["load_kw"] for device in plan["devices"]] == [float(w / 1000) for w in draw(devices, racks).values()]
+    for device in plan["devices"]:
+        worst_w = max(draw(devices, racks, failed.id)[device["id"]] for failed in devices)
+        assert device["failover_load_kw"] == float(worst_w / 1000)
 
 
 def test_counts_and_missing_ids_are_named(http):
