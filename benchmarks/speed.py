@@ -1,4 +1,4 @@
-"""The service over HTTP, as ratios measured in one run: python -m benchmarks.speed [latency] [growth] [job]."""
+"""The service over HTTP, as ratios measured in one run: python -m benchmarks.speed [PART...] [DATABASE]."""
 
 import http.client
 import json
@@ -22,6 +22,7 @@ from tests.processes import Server, environment, free_port, wait_for
 _POLICIES = ["worst_case", "adaptive"]
 _CAPACITY_KW, _FAILOVER_KW = 1000, 1333
 _SAMPLES = 600
+_SHORT_BATCH = 200
 
 
 class Caller:
@@ -66,7 +67,7 @@ def latency(server: Server) -> None:
 
 
 def growth(server: Server) -> None:
-    """One hall takes 100,000 demands one by one. Its last 500 take turns with the 500 up to a twin's 1,000th."""
+    """The 500 calls up to one hall's 100,000th placement take turns with the 500 up to a twin's 1,000th."""
     for policy in _POLICIES:
         rng, service = random.Random(0), Caller(server.port)
 
@@ -76,7 +77,11 @@ def growth(server: Server) -> None:
             return seconds
 
         old, young = _new_hall(server, 10_000, policy), _new_hall(server, 10_000, policy)
-        slowest = max(place(hall) for hall, count in ((old, 99_500), (young, 500)) for _ in range(count))
+        # Batches this short go through the policy one demand at a time, just as single calls do.
+        for _ in range(99_000 // _SHORT_BATCH):
+            demands = [{"power_kw": round(rng.uniform(10, 150), 1)} for _ in range(_SHORT_BATCH)]
+            server.http.post(f"/datacenters/{old}/demands/batch", json={"demands": demands}).raise_for_status()
+        slowest = max(place(hall) for hall in (old, young) for _ in range(500))
         late, early = map(statistics.median, zip(*((place(old), place(young)) for _ in range(500)), strict=True))
         server.http.get(f"/datacenters/{old}/state").raise_for_status()
         print(
@@ -137,8 +142,8 @@ def _floor(database_url: str) -> Iterator[Caller]:
 
 def main() -> None:
     parts = {part.__name__: part for part in (latency, growth, job)}
-    for name in sys.argv[1:] or parts:
-        for kind in KINDS:
+    for name in [name for name in sys.argv[1:] if name not in KINDS] or parts:
+        for kind in [kind for kind in KINDS if kind in sys.argv] or KINDS:
             print(f"{name} on {kind}", flush=True)
             if kind == "postgresql" and not postgres_is_running():
                 print(f"  skipped: {NO_POSTGRES}")
