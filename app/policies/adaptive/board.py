@@ -30,8 +30,9 @@ class Stock(NamedTuple):
         return np.flatnonzero((self.room_hw >= room_hw) & self.wiring.open_leaf)
 
     def useful_room_hw(self, devices: Ints, mean_w: float) -> Floats:
+        """Scrap counts as 0. Picking it out instead would be several times slower in a half-full hall."""
         room_hw = self.room_hw[devices]
-        return room_hw[room_hw > SCRAP * mean_w]
+        return room_hw * (room_hw > SCRAP * mean_w)
 
     def demands_left(self, mean_w: float) -> float:
         """Roughly how many more demands of this size the hall can take."""
@@ -83,5 +84,5 @@ def lay_out(stock: Stock, leaves: list[int], mean_w: float) -> Board:
         parent=on_board[wiring.parent[devices]],
         tree=tree,
         cabled=cabled,
-        elsewhere=(float(elsewhere_hw.sum()), len(elsewhere_hw)),
+        elsewhere=(float(elsewhere_hw.sum()), int(np.count_nonzero(elsewhere_hw > 0))),
     )
