@@ -75,7 +75,8 @@ class CliquePolicy(Policy[_Options]):
 
     def record(self, power_w: int, pair: Pair, *, proposed: bool) -> None:
         members = self._members
-        if members[pair[0]] == members[pair[1]] == _UNUSED:
+        # In a tree, finding the next clique costs too much to do for every demand that others have placed.
+        if members[pair[0]] == members[pair[1]] == _UNUSED and (proposed or not self.hall.departures_from_paper):
             clique = self._next_clique(power_w)
             if clique is not None and set(pair) <= set(clique.devices):
                 self._open(clique)
