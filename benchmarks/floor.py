@@ -3,7 +3,6 @@
 import itertools
 import os
 import sys
-import uuid
 from datetime import UTC, datetime
 
 import uvicorn
@@ -31,6 +30,7 @@ _WRITES = [
 
 class Demand(BaseModel):
     datacenter: str
+    id: str
     power_kw: float
 
 
@@ -44,7 +44,7 @@ def serve(database_url: str, port: int) -> None:
     @app.post("/demands", status_code=201)
     def place(demand: Demand) -> dict[str, object]:
         one, other = next(pairs)
-        values: dict[str, object] = {"name": demand.datacenter, "id": str(uuid.uuid4()), "one": one, "other": other}
+        values: dict[str, object] = {"name": demand.datacenter, "id": demand.id, "one": one, "other": other}
         with engine.begin() as connection:
             if on_sqlite:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")

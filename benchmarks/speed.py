@@ -34,7 +34,7 @@ class Caller:
 
     def time_placement(self, datacenter: str, power_kw: float) -> float | None:
         """Seconds, or None for a refusal."""
-        body = json.dumps({"datacenter": datacenter, "power_kw": power_kw}).encode()
+        body = json.dumps({"datacenter": datacenter, "id": str(uuid.uuid4()), "power_kw": power_kw}).encode()
         if time.perf_counter() - self._last_used > 2:
             self._connection.close()
         started = time.perf_counter()

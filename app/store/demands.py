@@ -10,11 +10,11 @@ from app.domain.units import to_kw, to_watts
 from app.schemas.demands import Demand
 from app.store.database import Transaction
 from app.store.loads import PairKey, pair_key
-from app.store.tables import demands
+from app.store.tables import IN_ORDER, demands
 
 _HERE = demands.c.datacenter == bindparam("here")
 _THIS = _HERE & (demands.c.id == bindparam("which"))
-_IN_ORDER = select(demands).where(_HERE).order_by(demands.c.placed_version)
+_IN_ORDER = select(demands).where(_HERE, IN_ORDER).order_by(demands.c.placed_version)
 _ONE = select(demands).where(_THIS)
 _INSERT = demands.insert()
 
@@ -45,7 +45,7 @@ def on_devices(transaction: Transaction, datacenter: str, devices: Collection[st
 
 def latest_powers_w(transaction: Transaction, datacenter: str, count: int) -> list[int]:
     """Oldest first."""
-    query = select(demands.c.power_w).where(_HERE).order_by(demands.c.placed_version.desc()).limit(count)
+    query = select(demands.c.power_w).where(_HERE, IN_ORDER).order_by(demands.c.placed_version.desc()).limit(count)
     return list(transaction.scalars(query, {"here": datacenter}))[::-1]
 
 

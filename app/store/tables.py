@@ -17,6 +17,7 @@ from sqlalchemy import (
     Table,
     Text,
     TypeDecorator,
+    text,
 )
 
 
@@ -51,6 +52,12 @@ datacenters = Table(
 
 datacenter_specs = Table("datacenter_specs", metadata, _in_datacenter(), Column("spec", JSON, nullable=False))
 
+IN_ORDER = text("placed_version > 0")
+"""True of every demand. Only a query that says so can use `demands_in_order`.
+
+PostgreSQL would otherwise pick that index to find one id in a hall that is newer than its statistics, and read it all.
+"""
+
 demands = Table(
     "demands",
     metadata,
@@ -63,7 +70,14 @@ demands = Table(
     Column("decided_by", Text, nullable=False),
     Column("labels", JSON, nullable=False),
     Column("movable", Boolean, nullable=False),
-    Index("demands_in_order", "datacenter", "placed_version", unique=True),
+    Index(
+        "demands_in_order",
+        "datacenter",
+        "placed_version",
+        unique=True,
+        sqlite_where=IN_ORDER,
+        postgresql_where=IN_ORDER,
+    ),
 )
 
 device_loads = Table(

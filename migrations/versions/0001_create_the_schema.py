@@ -68,7 +68,14 @@ def upgrade() -> None:
         sa.ForeignKeyConstraint(["datacenter"], ["datacenters.name"], ondelete="CASCADE"),
         sa.PrimaryKeyConstraint("datacenter", "id"),
     )
-    op.create_index("demands_in_order", "demands", ["datacenter", "placed_version"], unique=True)
+    op.create_index(
+        "demands_in_order",
+        "demands",
+        ["datacenter", "placed_version"],
+        unique=True,
+        sqlite_where=sa.text("placed_version > 0"),
+        postgresql_where=sa.text("placed_version > 0"),
+    )
     op.create_table(
         "device_loads",
         sa.Column("datacenter", sa.Text(), nullable=False),
