@@ -77,7 +77,7 @@ def _cheapest_pair(draft: Draft, power_w: int, unshared_cost: NDArray[np.float64
     best_cost, best = np.inf, (NOWHERE, NOWHERE)
     enough = max(_FEWEST_ANCHORS, _MOST_ANCHORS**2 // len(unshared_cost))
     for tried in range(_MOST_ANCHORS):
-        anchor = np.argmin(unshared_cost)
+        anchor = int(np.argmin(unshared_cost))
         anchor_cost, unshared_cost[anchor] = unshared_cost[anchor], np.inf
         if 2 * anchor_cost >= best_cost or (tried >= enough and best_cost < np.inf):
             break
