@@ -50,10 +50,10 @@ def test_every_policy_fills_safely_refuses_honestly_and_reuses_freed_room(new_ha
 def test_a_strict_policy_refuses_where_the_paper_stops(new_hall):
     hall = new_hall(policy="worst_case", policy_options={"strict": True})
     for _ in range(2):
-        expect(201, hall.place(150))
-    problem = refused(409, "no_capacity", hall.place(10))
+        expect(201, hall.place(140))
+    problem = refused(409, "no_capacity", hall.place(15))
     assert "strict" in problem["detail"]
-    assert problem["largest_placeable_kw"] > 10
+    assert problem["largest_placeable_kw"] > 15
 
 
 def test_a_demand_too_large_for_an_empty_pair_is_a_bad_request(hall):

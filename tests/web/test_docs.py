@@ -14,3 +14,5 @@ def test_pressing_execute_from_the_top_succeeds_everywhere(tmp_path, sqlite_url,
             operation.get_by_role("button", name="Execute").click()
             expect(operation.locator(".live-responses-table tbody .response-col_status")).to_contain_text("20")
             operation.locator(".opblock-summary-control").click()
+        # Each click fetches the icon again, and a server that stops in the middle of that is a console error.
+        page.close()
