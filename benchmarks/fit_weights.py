@@ -14,8 +14,8 @@ import numpy as np
 from numpy.random import Generator
 
 from app.compiled import Floats
-from app.domain.capacity import usable_w
 from app.domain.hall import Hall
+from app.moves.totals import usable_w
 from app.placement.occupancy import Occupancy
 from app.policies.adaptive import greedy
 from app.policies.adaptive.board import lay_out, rooms_of

@@ -44,7 +44,7 @@ class OneStep:
 
     def _splits(self, request: Request) -> Iterator[Sequence[Place]]:
         pools, racks = tabulate(self._hall, request[:1])
-        found, fits = places_with_room(self._scheduler.loads.state(), pools, racks[0], len(pools.pools))
+        found, fits, _ = places_with_room(self._scheduler.loads.state(), pools, racks[0], len(pools.pools))
         by_row = defaultdict[int, dict[Place, int]](dict)
         for place, most in zip(as_places(found), fits.tolist(), strict=True):
             by_row[pools.pools["row"][place.segment]][place] = most

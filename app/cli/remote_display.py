@@ -13,6 +13,7 @@ from app.domain.racks import Sharing
 from app.domain.units import show_kw
 from app.schemas.datacenters import DatacenterSpec
 from app.schemas.demands import Batch, Demand
+from app.schemas.floors import RowState
 from app.schemas.plans import Headroom, RoomPlan
 from app.schemas.reports import DeviceState, FailureReport, State, Violation
 
@@ -96,6 +97,8 @@ def state(hall: State) -> str:
         "",
         f"Placed: {_kw(hall.placed_kw)} kW of {_kw(hall.usable_kw)} kW usable, in {_racks(hall.demand_count)}.",
         f"Free: at most {_kw(hall.free_kw)} kW. Stranded: {_kw(hall.stranded_kw)} kW.",
+        *(f"  stranded by {cause}: {_kw(power_kw)} kW" for cause, power_kw in hall.stranded_by.items()),
+        *(["  In a hall this large, usable and free are looser ceilings."] if hall.loose else []),
         f"Largest rack that fits: {show_kw(hall.largest_placeable_kw)}.",
     ]
     lines += [f"One failure would cut off: {', '.join(hall.unprotected)}."] if hall.unprotected else []
@@ -150,9 +153,13 @@ def _where(devices: Sequence[str], position: str | None, sharing: Sharing | None
     return _feeds(devices, sharing) + (f" in position {position}" if position else "")
 
 
+def _free(row: RowState) -> str:
+    return f"{row.free_positions:,}" + (f" ({row.closed_positions:,} closed)" if row.closed_positions else "")
+
+
 def _floor(hall: State) -> Iterator[str]:
     if hall.rows:
-        rows = [(row.id, f"{row.positions:,}", f"{row.free_positions:,}", _kw(row.placed_kw)) for row in hall.rows]
+        rows = [(row.id, f"{row.positions:,}", _free(row), _kw(row.placed_kw)) for row in hall.rows]
         yield from ("", table(["Row", *map(figures, ("Positions", "Free", "Placed kW"))], rows))
     if zones := [(z.id, name, _kw(z.used[name]), _kw(limit)) for z in hall.zones for name, limit in z.limits.items()]:
         yield from ("", table(["Zone", "Resource", figures("Used"), figures("Limit")], zones))

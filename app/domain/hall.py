@@ -126,11 +126,14 @@ class Hall:
         on_first = self._segments_by_device.get(cords[0], [])
         return [n for n in on_first if (within is None or n in within) and set(cords).issubset(self.feeds[n])]
 
-    def partner_count(self, device: int, besides: Collection[int] = ()) -> int:
-        """How many other roots the device can share demands with, counting the branches `besides` among them."""
+    def partner_count(self, device: int, among: Collection[int] | None = None) -> int:
+        """How many other roots, of all or `among` these, the device can share demands with."""
         if self._partners is None:
-            return len(self.roots) - 1 + sum(len(self.chains[branch]) > 1 for branch in besides)
-        return len(self._partners[device].union(besides))
+            return len(self.roots) - 1 if among is None else len(among) - (self.root_of[device] in among)
+        return sum(among is None or root in among for root in self._partners[device])
+
+    def are_partners(self, device: int, root: int) -> bool:
+        return root != self.root_of[device] if self._partners is None else root in self._partners[device]
 
     @cached_property
     def _segments_by_device(self) -> dict[int, list[int]]:
@@ -169,6 +172,18 @@ class Hall:
         mask = np.zeros(len(self), dtype=np.bool_)
         mask[[leaf for leaf in self.leaves if not any(self.devices[d].closed for d in self.chains[leaf])]] = True
         return mask
+
+    def is_closed_to(self, segment: int, cords: int) -> bool:
+        """Whether the segment is closed, or so many of its feeds are that too few are left for these cords."""
+        feeds = self.feeds[segment]
+        open_roots = {self.root_of[leaf] for leaf in feeds if self.takes_demands[leaf]}
+        has_enough = len({self.root_of[leaf] for leaf in feeds}) >= cords
+        return self.floor.segments[segment].closed or (has_enough and len(open_roots) < cords)
+
+    @cached_property
+    def open_segments(self) -> list[int]:
+        """Those that take new racks with two cords."""
+        return [segment for segment in range(len(self.feeds)) if not self.is_closed_to(segment, 2)]
 
     @cached_property
     def levels(self) -> list[tuple[Ints, Ints]]:

@@ -1,7 +1,9 @@
 """What a hall carries. This is bookkeeping only: `safety.objection` says what may be added."""
 
 import copy
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Self, TypeVar
 
 import numpy as np
@@ -11,6 +13,11 @@ from app.domain.hall import Hall, Ints
 from app.domain.racks import Place, Placed, Rack
 
 _Key = TypeVar("_Key")
+
+
+@dataclass(slots=True)
+class Trial:
+    kept: bool = False
 
 
 class Loads:
@@ -28,6 +35,7 @@ class Loads:
         self.inherited: list[dict[int, int]] = [{} for _ in range(len(hall))]
         """For each device, what moves onto it when a given branch fails."""
         self._groups: dict[str, tuple[str, int]] = {}
+        self._on_trial: list[tuple[Rack, Place, int]] | None = None
         for rack, place in placed:
             self.add(rack, place)
 
@@ -37,6 +45,21 @@ class Loads:
 
     def remove(self, rack: Rack, place: Place) -> None:
         self._count(rack, place, -1)
+
+    @contextmanager
+    def trial(self) -> Iterator[Trial]:
+        """All that the block adds and removes is undone at its end, unless it has set `kept`."""
+        outer, self._on_trial = self._on_trial, (changes := list[tuple[Rack, Place, int]]())
+        trial = Trial()
+        try:
+            yield trial
+        finally:
+            self._on_trial = None
+            for rack, place, sign in () if trial.kept else reversed(changes):
+                self._count(rack, place, -sign)
+            self._on_trial = outer
+            if trial.kept and outer is not None:
+                outer += changes
 
     def failover_load(self, device: int) -> int:
         """The device's load under the worst single failure."""
@@ -54,8 +77,23 @@ class Loads:
     def free_positions(self, segment: int) -> Iterable[str]:
         return (name for name in self.hall.floor.segments[segment].positions if name not in self.standing)
 
+    def free_by_segment(self) -> list[int]:
+        """How many positions are free in each."""
+        meters = slice(len(self.hall), len(self.hall) + len(self.hall.feeds))
+        free: list[int] = (self.hall.capacity[meters] - self.load[meters]).tolist()
+        return free
+
+    def reachable_leaves(self) -> set[int]:
+        """Those that are open and, on a floor, feed a free position that is open too."""
+        hall, free = self.hall, self.free_by_segment()
+        leaves = set(np.flatnonzero(hall.takes_demands).tolist())
+        if hall.floor:
+            leaves &= {leaf for segment in hall.open_segments if free[segment] for leaf in hall.feeds[segment]}
+        return leaves
+
     def copy(self) -> Self:
         twin = copy.copy(self)
+        twin._on_trial = None
         twin.circuit_w, twin.standing, twin._groups = self.circuit_w.copy(), self.standing.copy(), self._groups.copy()
         twin.load, twin.worst_inherited = self.load.copy(), self.worst_inherited.copy()
         twin.inherited = [inherited.copy() for inherited in self.inherited]
@@ -63,6 +101,8 @@ class Loads:
 
     def _count(self, rack: Rack, place: Place, sign: int) -> None:
         self._charge(footprint(self.hall, rack, place), sign)
+        if self._on_trial is not None:
+            self._on_trial.append((rack, place, sign))
         if place.devices:
             self.placed_w += sign * rack.power_w
             _shift(self.circuit_w, place.circuit, sign * rack.power_w)

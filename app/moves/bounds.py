@@ -1,36 +1,34 @@
-"""Quick proofs that demands cannot fit, or not without moves."""
+"""Quick proofs that demands cannot fit, or not without moves. They hold in miswired and overloaded halls too."""
 
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from app.domain.capacity import balance
+from app.domain.ceilings import shared_cords_w
 from app.domain.hall import Hall, Ints
 from app.domain.racks import Rack
-from app.domain.safety import violations
 from app.domain.units import PARTS_PER_HALF_WATT
 from app.placement.occupancy import Occupancy
-from app.placement.room import has_room, leaf_room_w
+from app.placement.room import is_shut_out, leaf_room_w
 from app.placement.state import ceilings
 
 _SIZES_TRIED = 64
 
 
 def cannot_fit(loads: Occupancy, racks: Sequence[Rack], besides: Sequence[Rack] = ()) -> bool:
-    """True only if there is no way to add all these racks, and the power of those `besides` in pieces of any size."""
+    """True only if there is no way to add all these as new racks, and those `besides` in pieces of any size."""
     hall = loads.hall
     largest_of_kind = {
         rack._replace(power_w=0, group=None): rack for rack in sorted(racks, key=lambda rack: rack.power_w)
     }
-    if not all(has_room(loads, rack) for rack in list(largest_of_kind.values())[:_SIZES_TRIED]):
+    if any(is_shut_out(loads, rack) for rack in list(largest_of_kind.values())[:_SIZES_TRIED]):
         return True
     if hall.floor and len(racks) + len(besides) + len(loads.standing) > len(hall.floor.segment_of):
         return True
     plain_w = _plain_w(hall, racks)
     if _too_many(loads, plain_w):
         return True
-    # Racks over a limit hold more than their part of the hall should, so the hall's total says nothing then.
-    return int(plain_w.sum() + _plain_w(hall, besides).sum()) > balance(loads).free_w and not violations(loads)
+    return int(plain_w.sum() + _plain_w(hall, besides).sum()) > shared_cords_w(loads, loads.reachable_leaves())
 
 
 def moves_needed(loads: Occupancy, fixed: Occupancy, racks: Sequence[Rack], movers: Sequence[Rack]) -> int:

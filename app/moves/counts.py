@@ -12,7 +12,6 @@ from app.placement.occupancy import Occupancy
 from app.placement.pools import most_places, pools_of, tabulate
 from app.placement.room import usable_leaves
 from app.placement.rows import places_with_room
-from app.placement.state import UNLIMITED
 from app.placement.tracing import as_places
 
 _Terms = list[cp_model.LinearExprT]
@@ -99,16 +98,16 @@ class Counts:
         return total
 
 
-def offers_for(
-    loads: Occupancy, racks: Mapping[Rack, int], most: int = UNLIMITED
-) -> dict[Rack, dict[Place, int]] | None:
+def offers_for(loads: Occupancy, racks: Mapping[Rack, int], most: int) -> dict[Rack, dict[Place, int]] | None:
     """Where each kind of rack fits, and how many of those wanted would. None if there may be over `most` places."""
     pools, rows = tabulate(loads.hall, list(racks), pools_of(loads.hall, usable_leaves(loads, racks)))
     counts, offers = [most_places(pools, row) for row in rows], {}
     if sum(counts) > most:
         return None
     for (rack, wanted), row, count in zip(racks.items(), rows, counts, strict=True):
-        places, times = places_with_room(loads.state(), pools, row, count)
+        places, times, is_all = places_with_room(loads.state(), pools, row, count)
+        if not is_all:
+            return None
         offers[rack] = dict(zip(as_places(places), times.clip(max=wanted).tolist(), strict=True))
     return offers
 

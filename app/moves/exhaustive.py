@@ -12,13 +12,15 @@ from numpy.typing import NDArray
 from app.compiled import NONE, Row, Table, inlined, table, uncounted
 from app.domain.hall import Ints
 from app.moves.ledger import Ledger, is_home, relocate, total, trace_rack, unplaced
-from app.placement.pools import POOL_AT, next_place
+from app.placement.pools import CURSOR_WIDTH, POOL_AT, STEPS_LEFT, next_place
 from app.placement.search import cord_use
 from app.placement.state import inherited, shortfall
 from app.placement.tracing import CORDS, nowhere
 
-FOUND, EXHAUSTED, PAUSED = range(3)
-_CHILD, _NO_CHILD_YET, _NO_MORE = range(3)
+FOUND, EXHAUSTED, PAUSED, GAVE_UP = range(4)
+_CHILD, _NO_CHILD_YET, _NO_MORE, _TOO_INTRICATE = range(4)
+_STEPS_PER_CALL = 5_000_000
+"""For reaching a rack's next places. It bounds the time between two looks at the clock."""
 
 
 class Residents(NamedTuple):
@@ -63,7 +65,7 @@ def plant(ledger: Ledger, residents: Residents, arrivals: int, max_moves: int) -
     progress["arrivals"], progress["moves_left"], progress["at_new_node"] = arrivals, max_moves, True
     settled_at = np.zeros(len(ledger.racks), dtype=np.int64)
     settled_at[ledger.displaced[: total(ledger, "displaced")]] = -1
-    frames, cursors = table(depths, ("gauge", "rack", "next")), np.zeros((depths, POOL_AT + 1), dtype=np.int64)
+    frames, cursors = table(depths, ("gauge", "rack", "next")), np.zeros((depths, CURSOR_WIDTH), dtype=np.int64)
     lifts = np.zeros((depths, len(ledger.watches)), dtype=np.int8)
     return Tree(residents, settled_at, frames, cursors, lifts, nowhere(2), progress)
 
@@ -83,6 +85,8 @@ def explore(ledger: Ledger, tree: Tree, work: int) -> int:
             return EXHAUSTED
         frame = tree.frames[progress.depth]
         step = _next_place(ledger, tree, frame) if frame.gauge == NONE else _next_lift(ledger, tree, frame)
+        if step == _TOO_INTRICATE:
+            return GAVE_UP
         progress.at_new_node = step == _CHILD
         progress.depth -= step == _NO_MORE
     return PAUSED
@@ -187,10 +191,13 @@ def _next_place(ledger: Ledger, tree: Tree, frame: Row) -> int:
     rack, lifts, place = ledger.racks[frame.rack], tree.lifts[depth], tree.places[1]
     if ledger.places[frame.rack, CORDS] != NONE:
         relocate(ledger, frame.rack, tree.places[0])
+    cursor = tree.cursors[depth]
     for _ in range(1000):
-        ledger.totals[0].work += 4
-        if not next_place(state, ledger.pools, rack, tree.cursors[depth], lifts, moves_left, place):
-            return _NO_MORE
+        cursor[STEPS_LEFT] = _STEPS_PER_CALL
+        has_place = next_place(state, ledger.pools, rack, cursor, lifts, moves_left, place)
+        ledger.totals[0].work += 4 + (_STEPS_PER_CALL - cursor[STEPS_LEFT]) // 4
+        if not has_place:
+            return _TOO_INTRICATE if cursor[STEPS_LEFT] < 0 else _NO_MORE
         if rack.cords > 1 and lifts[place[CORDS]] + lifts[place[CORDS + 1]] > moves_left:
             # One lift helps both sides only if some rack hangs between their two trees.
             one, other = state.gauges[place[CORDS]].root, state.gauges[place[CORDS + 1]].root

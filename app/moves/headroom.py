@@ -1,25 +1,26 @@
 """How many more racks of one kind fit: a number that is really placed, and a proved ceiling."""
 
 from collections import Counter
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 from ortools.sat.python import cp_model
 
 from app.compiled import NONE
-from app.domain.capacity import addable_w, through_trees
+from app.domain.ceilings import any_cords_w, cords_of, shared_cords_w, within_meters
 from app.domain.footprint import drawn
 from app.domain.racks import Place, Rack
 from app.domain.safety import add_checked
 from app.moves.counts import Counts, offers_for, solved
+from app.placement import budget
 from app.placement.occupancy import Occupancy
-from app.placement.packer import pack
+from app.placement.packer import Packer
 from app.placement.pools import tabulate
 from app.placement.positions import narrowed, tied_to_rows
-from app.placement.presets import BEST_FIT, LEVEL
-from app.placement.state import ceilings
-from app.placement.tracing import CORDS, as_places
+from app.placement.presets import BEST_FIT, LEVEL, Preset
+from app.placement.room import is_shut_out
+from app.placement.state import UNLIMITED
+from app.placement.tracing import CORDS, as_places, most_shares
 from app.planner.cp_sat import one_worker
 from app.planner.deadline import Deadline
 
@@ -27,83 +28,116 @@ MOST_COUNTED = 200_000
 """As many as the largest floor has positions. No more are placed, however small the rack."""
 
 _WINDOW = 64
-_MOST_PLACES_MODELLED = 20_000
+_RACKS_AT_ONCE, _STEPS_AT_ONCE = 1000, budget.STEPS_PER_SECOND // 10
+"""Between two looks at the clock."""
+_BUNDLES_PER_DEVICE = 32
+"""Where far more racks fit than this, they are placed several at a time. It is fine enough to spread a load evenly."""
+_MODEL_TERMS_PER_SECOND = 20_000
+_MOST_TERMS_MODELLED = 80_000
+"""A term is one cord of one place beside one other. Building and presolving a model do not look at the clock."""
 
 
-class Headroom(NamedTuple):
+class Count(NamedTuple):
     fits: int
     at_most: int
+    is_full: bool
+    """Whether no further rack has room beside those. If not, counting stopped for want of time or at its limit."""
 
 
-def headroom(loads: Occupancy, rack: Rack, deadline: Deadline) -> Headroom:
-    """Fills `loads` with the racks that fit. On a hall with no floor the rack must draw power."""
+def headroom(loads: Occupancy, rack: Rack, deadline: Deadline) -> tuple[Count, Occupancy]:
+    """With the loads once the racks that fit are added. On a hall with no floor the rack must draw power."""
     floor, (tied,) = loads.hall.floor, tied_to_rows(loads, [rack])
     is_new_group = floor and rack.group is not None and loads.row_of(rack.group) is None
     choices = [narrowed(tied, row) for row in floor.rows.values()] if is_new_group else [tied]
-    best: list[Place] = []
-    at_most = 0
-    for ceiling, choice in sorted(((_counted_ceiling(loads, one), one) for one in choices), key=lambda pair: -pair[0]):
-        if ceiling > len(best) and not (best and deadline.passed):
-            places, ceiling = _fill(loads, choice, ceiling, deadline)
-            best = max(best, places, key=len)
+    whole_hall = _ceiling_of_supply(loads, tied)
+    ceilings = [(min(whole_hall, _ceiling_of_floor(loads, choice)), choice) for choice in choices]
+    best, at_most = _Filling(loads, rack), 0
+    for ceiling, choice in sorted(ceilings, key=lambda pair: -pair[0]):
+        for preset in (LEVEL, BEST_FIT):
+            if best.count < min(ceiling, MOST_COUNTED) and not (best.count and deadline.passed):
+                if is_shut_out(loads, choice):
+                    ceiling = 0
+                    break
+                filling = _Filling(loads.copy(), rack)
+                filling.pack(choice, min(ceiling, MOST_COUNTED), preset, deadline)
+                best = max(best, filling, key=lambda found: found.count)
+        if best.count < min(ceiling, MOST_COUNTED) and not deadline.passed:
+            places, ceiling = _solve(loads, choice, best.count + 1, ceiling, deadline)
+            if places:
+                best = _Filling(loads.copy(), rack)
+                best.add(places)
         at_most = max(at_most, ceiling)
-    for place, count in Counter(best).items():
-        # Loads only grow, so if the last rack in a place passes the check, all do.
-        loads.add(Rack((count - 1) * rack.power_w), place.circuit)
-        for _ in range(count - 1 if floor else 0):
-            loads.add(rack, place._replace(devices=()))
-        add_checked(loads, rack, place)
-    return Headroom(len(best), at_most)
+    is_full = best.count == at_most or is_shut_out(best.loads, tied_to_rows(best.loads, [rack])[0])
+    return Count(best.count, at_most, is_full), best.loads
 
 
-def _fill(loads: Occupancy, rack: Rack, at_most: int, deadline: Deadline) -> tuple[list[Place], int]:
-    pools, row = tabulate(loads.hall, [rack])
-    best: list[Place] = []
-    for preset in (LEVEL, BEST_FIT):
-        if len(best) < min(at_most, MOST_COUNTED) and not (best and deadline.passed):
-            places = pack(loads.hall, loads.state(), pools, np.repeat(row, min(at_most, MOST_COUNTED)), preset, _WINDOW)
-            best = max(best, as_places(places[places[:, CORDS] != NONE]), key=len)
-    if not best:
-        return best, 0
-    if len(best) in (at_most, MOST_COUNTED) or not (
-        offers := offers_for(loads, {rack: at_most}, _MOST_PLACES_MODELLED)
-    ):
-        return best, at_most
+class _Filling:
+    """Racks of one kind, added to a hall through the exact check."""
+
+    def __init__(self, loads: Occupancy, rack: Rack) -> None:
+        self.loads, self._rack, self.count = loads, rack, 0
+
+    def add(self, places: Counter[Place]) -> None:
+        loads, rack = self.loads, self._rack
+        for place, count in places.items():
+            # Loads only grow, so if the last rack in a place passes the check, all do.
+            if count > 1:
+                loads.add(Rack((count - 1) * rack.power_w), place.circuit)
+            for _ in range(count - 1 if loads.hall.floor else 0):
+                loads.add(rack, place._replace(devices=()))
+            add_checked(loads, rack, place)
+            self.count += count
+
+    def pack(self, choice: Rack, most: int, preset: Preset, deadline: Deadline) -> None:
+        """However short the time, it makes a start."""
+        hall, packer = self.loads.hall, None
+        bundle = 1 if hall.floor else max(1, most // (_BUNDLES_PER_DEVICE * len(hall)))
+        while bundle and not (packer and deadline.passed):
+            pools, row = tabulate(hall, [choice._replace(power_w=bundle * choice.power_w)])
+            racks = np.repeat(row, min(_RACKS_AT_ONCE, (most - self.count) // bundle))
+            packer = packer or Packer(self.loads.state(), pools, preset, _WINDOW)
+            places = packer.pack(racks, most_shares(hall, racks), _STEPS_AT_ONCE)
+            found = Counter(as_places(places[places[:, CORDS] != NONE]))
+            self.add(Counter({place: bundle * count for place, count in found.items()}))
+            bundle = bundle if found else bundle // 2
+
+
+def _solve(loads: Occupancy, rack: Rack, least: int, at_most: int, deadline: Deadline) -> tuple[Counter[Place], int]:
+    """Places for at least so many racks, if CP-SAT finds them, and the ceiling that it proves."""
+    terms = int(min(_MOST_TERMS_MODELLED, max(1, deadline.left_s) * _MODEL_TERMS_PER_SECOND))
+    if not (offers := offers_for(loads, {rack: at_most}, terms // rack.cords**2 // (len(loads.hall.levels) + 1))):
+        return Counter(), at_most
     counts, solver = Counts(loads), one_worker()
     placed = counts.offer(rack, offers[rack])
     counts.keep_limits()
-    counts.model.add_linear_constraint(placed, len(best) + 1, at_most)
+    counts.model.add_linear_constraint(placed, least, at_most)
     counts.model.maximize(placed)
     solver.parameters.max_time_in_seconds = deadline.left_s
     status = solver.solve(counts.model)
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         found = [place for _, place in solved(solver, counts.entering).elements()]
-        return found[:MOST_COUNTED], min(at_most, int(solver.best_objective_bound + 1e-6))
-    return best, len(best) if status == cp_model.INFEASIBLE else at_most
+        return Counter(found[:MOST_COUNTED]), min(at_most, int(solver.best_objective_bound + 1e-6))
+    return Counter(), least - 1 if status == cp_model.INFEASIBLE else at_most
 
 
-def _counted_ceiling(loads: Occupancy, rack: Rack) -> int:
-    """From the floor's meters, and from the cords that each device has room for, each taken alone."""
-    hall, floor = loads.hall, loads.hall.floor
+def _ceiling_of_floor(loads: Occupancy, rack: Rack) -> int:
+    floor = loads.hall.floor
+    if not floor:
+        return UNLIMITED
     segments = range(len(floor.segments)) if rack.within is None else rack.within
-    found = [1] if rack.position else []
-    if floor:
-        # Each segment is charged to its tightest meter, which holds no more for all of those together.
-        uses = {meter: floor.meters[meter].use_by(rack) for segment in segments for meter in floor.meters_of[segment]}
-        room = {
-            m: max(0, floor.meters[m].limit - int(loads.load[len(hall) + m])) // use for m, use in uses.items() if use
-        }
-        tightest = {
-            min((m for m in floor.meters_of[segment] if m in room), key=room.__getitem__) for segment in segments
-        }
-        found.append(sum(room[meter] for meter in tightest))
-    if rack.power_w and rack.within is None:
-        standby = rack.sharing == "standby"
-        left = np.maximum(ceilings(loads.state(), 0) - loads.load, 0)[: len(hall)]
-        if not standby and (rack.sharing or not floor.has_standby):
-            each = rack.power_w * drawn(1, (1 << rack.cords) - 1, False)
-            cords: list[int | Fraction] = (left // each).tolist()
-            found.append(int(sum(through_trees(hall, cords))) // rack.cords)
-            found += [addable_w(loads) // rack.power_w] if rack.cords == 2 else []
-        found.append(int(sum(through_trees(hall, left.tolist()))) // (rack.power_w * drawn(1, 1, False)))
+    open_segments = (segment for segment in segments if not floor.segments[segment].closed)
+    return int(
+        min(1 if rack.position else UNLIMITED, within_meters(loads, rack, open_segments, counting_positions=True))
+    )
+
+
+def _ceiling_of_supply(loads: Occupancy, rack: Rack) -> int:
+    if not rack.power_w:
+        return UNLIMITED
+    hall = loads.hall
+    leaves = [leaf for leaf in rack.devices or hall.leaves if hall.takes_demands[leaf]]
+    found = [any_cords_w(loads, leaves) // rack.power_w]
+    if rack.sharing == "even" or (rack.sharing is None and not hall.floor.has_standby):
+        found.append(cords_of(loads, rack.power_w * drawn(1, (1 << rack.cords) - 1, False), leaves) // rack.cords)
+        found += [shared_cords_w(loads, leaves) // rack.power_w] if rack.cords > 1 else []
     return min(found)

@@ -64,7 +64,7 @@ class LocalSearch:
             result = exhaustive.explore(ledger, tree, _affordable(3 * work, deadline))
             if result == exhaustive.FOUND:
                 return True
-            if result == exhaustive.PAUSED:
+            if result != exhaustive.EXHAUSTED:
                 break
         for allowed in sorted({min(moves + more, max_moves) for more in _MOVES_ANNEALED}):
             restore(ledger, before)

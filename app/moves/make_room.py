@@ -81,7 +81,7 @@ class _Search:
         """Proved: no plan has fewer moves."""
         self._at_most = min(max_moves, len(question.movers))
         """The most moves that a better plan than the best may have."""
-        self._seen_every_plan = False
+        self._seen_every_plan = self._too_intricate = False
         self._residents = exhaustive.residents_by_gauge(ledger)
         self._local = LocalSearch(copy_of(ledger), self._residents, seed)
         self._arrivals_explored = min(1, len(question.free))
@@ -139,14 +139,16 @@ class _Search:
     def _explore(self, turn: Deadline) -> None:
         """Raise the bound. If the largest few arrivals alone need more moves, so do all of them."""
         arrivals = len(self._question.free)
-        while self._goes_on(turn):
+        while self._goes_on(turn) and not self._too_intricate:
             if self._arrivals_explored > _MOST_ARRIVALS_EXPLORED or self._at_least > _MOST_MOVES_EXPLORED:
                 return
             if self._tree is None:
                 restore(self._ledger, AS_FOUND)
                 self._tree = exhaustive.plant(self._ledger, self._residents, self._arrivals_explored, self._at_least)
             result = exhaustive.explore(self._ledger, self._tree, _EXPLORING_WORK)
-            if result == exhaustive.EXHAUSTED and self._proved():
+            if result == exhaustive.GAVE_UP:
+                self._too_intricate = True
+            elif result == exhaustive.EXHAUSTED and self._proved():
                 self._seen_every_plan = True
             elif result == exhaustive.EXHAUSTED:
                 self._at_least, self._tree = self._at_least + 1, None

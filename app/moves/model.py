@@ -11,6 +11,7 @@ from app.moves.counts import Counts, in_order, offers_for, solved
 from app.moves.ledger import Relocations
 from app.moves.question import Question
 from app.placement.pools import most_places, tabulate
+from app.placement.state import UNLIMITED
 from app.placement.tracing import as_rows
 from app.planner.cp_sat import one_worker
 from app.planner.deadline import Deadline
@@ -40,7 +41,8 @@ class MoveModel:
         for (rack, place), numbers in self._homes.items():
             lifted[rack].append(counts.let_leave(rack, place, len(numbers)))
         arriving = Counter(question.free)
-        offers = offers_for(question.fixed, arriving + Counter(rack for rack, _ in question.movers)) or {}
+        offers = offers_for(question.fixed, arriving + Counter(rack for rack, _ in question.movers), UNLIMITED)
+        assert offers is not None, "a question that is small enough to model has few places to list"
         for rack, places in offers.items():
             model.add(counts.offer(rack, places) == arriving[rack] + sum(lifted[rack]))
         counts.keep_groups_together()

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from app.domain.hall import Hall
+from app.domain.loads import Loads
 from app.domain.racks import Place, Placed, Rack
 from app.domain.safety import objection, oversize, violations
 from app.moves.bounds import cannot_fit
@@ -105,9 +106,15 @@ class Question:
                 return True
             else:
                 loads.add(rack, place)
-        # Movers on a broken limit may stay there, so they need not fit in the room that the fixed racks leave.
-        movers = [] if violations(self.loads) and not self.repair else [rack for rack, _ in self.movers]
-        return cannot_fit(loads, free, movers)
+        return cannot_fit(loads, free, self._movers_like_new())
+
+    def _movers_like_new(self) -> list[Rack]:
+        """Those that are sure to end where a new rack could go. Any other may stay where it is, which none could."""
+        if violations(self.loads) and not self.repair:
+            return []
+        empty, homes = Loads(self.hall), {place._replace(position=None) for _, place in self.movers}
+        allowed = {home for home in homes if not objection(empty, Rack(0), home)}
+        return [rack for rack, place in self.movers if place._replace(position=None) in allowed]
 
     def ledger(self) -> Ledger:
         usable = usable_leaves(self.fixed, [*self.free, *(rack for rack, _ in self.movers)])

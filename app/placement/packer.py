@@ -7,37 +7,39 @@ from app.domain.hall import Hall, Ints
 from app.placement.pools import Pools
 from app.placement.presets import Preset
 from app.placement.search import Scratch, cheapest_place, scratch_for
-from app.placement.state import ADD, UNLIMITED, State, apply, copy_of
+from app.placement.state import ADD, UNLIMITED, State, apply, copy_of, with_room_for
 from app.placement.tracing import CORDS, most_shares, nowhere, trace
 
 _WIDENING = 8
 
 
+class Packer:
+    """Packs into a copy of the state. A rack looks at `window` leaves with room, and at more if those give no place."""
+
+    def __init__(self, state: State, pools: Pools, preset: Preset, window: int) -> None:
+        self.state, self._pools, self._preset, self._window = copy_of(state), pools, preset, window
+        self._scratch = scratch_for(state, pools)
+
+    def pack(self, racks: Table, new_shares: int, work: int = UNLIMITED) -> Ints:
+        """A place for each rack, or none where it does not fit or the `work` is spent."""
+        self.state, places, tally = with_room_for(self.state, new_shares), nowhere(len(racks)), self._scratch.tally
+        tally["work"], tally["choosy_until"], tally["most_work"], tally["window"] = 0, work, work, self._window
+        _pack_all(self.state, self._pools, racks, self._preset, self._scratch, places)
+        return places
+
+
 def pack(
     hall: Hall, state: State, pools: Pools, racks: Table, preset: Preset, window: int = UNLIMITED, work: int = UNLIMITED
 ) -> Ints:
-    """A place for each rack, or none where it does not fit or the `work` is spent. The state is left as it was.
-
-    Each rack looks at `window` leaves with room, and at more only if those give it no place.
-    """
-    return pack_into(copy_of(state, most_shares(hall, racks)), pools, racks, preset, window, work)
-
-
-def pack_into(state: State, pools: Pools, racks: Table, preset: Preset, window: int, work: int = UNLIMITED) -> Ints:
-    """Like `pack`, but the racks stay in the state, which must have room for their shares."""
-    places, scratch = nowhere(len(racks)), scratch_for(state, pools)
-    scratch.tally["window"] = window
-    _pack_all(state, pools, racks, preset, work, scratch, places)
-    return places
+    return Packer(state, pools, preset, window).pack(racks, most_shares(hall, racks), work)
 
 
 @uncounted
-def _pack_all(
-    state: State, pools: Pools, racks: Table, preset: Preset, work: int, scratch: Scratch, places: Ints
-) -> None:
+def _pack_all(state: State, pools: Pools, racks: Table, preset: Preset, scratch: Scratch, places: Ints) -> None:
     tally, window = scratch.tally[0], scratch.tally[0].window
     for index in range(len(racks)):
-        if tally.work > work or (index and places[index - 1, CORDS] == NONE and _same(racks[index], racks[index - 1])):
+        follows_a_miss = index and places[index - 1, CORDS] == NONE and _same(racks[index], racks[index - 1])
+        if tally.work > tally.most_work or follows_a_miss:
             continue
         tally.window = window
         while place_rack(state, pools, racks[index], NONE, preset, scratch, places[index]) == np.inf:

@@ -33,8 +33,8 @@ _RACK_TYPE = np.dtype(
 )
 """`standby` is NONE where the pool decides. `wants` has a bit for each resource that it needs some of."""
 
-POOL_AT = MAX_CORDS
-"""A cursor holds each cord's place in `Pools.leaves`, and then the pool."""
+POOL_AT, STEPS_LEFT, CURSOR_WIDTH = range(MAX_CORDS, MAX_CORDS + 3)
+"""A cursor holds each cord's place in `Pools.leaves`, then the pool, and then how many more steps it may take."""
 
 
 class Pools(NamedTuple):
@@ -159,7 +159,8 @@ def next_place(
 ) -> bool:
     """Step to the rack's next place, with no leaf that is `barred` by more than `above`. False after the last.
 
-    Start with the first pool in the cursor's POOL_AT, and NONE in its first cord.
+    Start with the first pool in the cursor's POOL_AT, and NONE in its first cord. It is also False once the cursor's
+    STEPS_LEFT is negative, and there may then be more places.
     """
     while cursor[POOL_AT] < rack.end_pool:
         pool, cord = pools.pools[cursor[POOL_AT]], rack.cords - 1
@@ -171,6 +172,9 @@ def next_place(
             place[CORDS + earlier] = pools.leaves[cursor[earlier]]
         while cord >= 0:
             cursor[cord] += 1
+            cursor[STEPS_LEFT] -= 1 + cord
+            if cursor[STEPS_LEFT] < 0:
+                return False
             if cursor[cord] >= (pool.first + 1 if pool.hub and not cord else pool.end):
                 cord -= 1
                 # A leaf that left the next cord no choice at all has no sibling that would.

@@ -57,17 +57,24 @@ def usable_leaves(loads: Occupancy, racks: Iterable[Rack]) -> NDArray[np.bool_]:
     return usable
 
 
-def has_room(loads: Occupancy, rack: Rack, pools: Pools | None = None) -> bool:
-    return RowSearch(loads, [rack], pools).greedily(FIRST_FIT) is not None
+def is_shut_out(loads: Occupancy, rack: Rack, pools: Pools | None = None) -> bool:
+    """True only if it is proved that the rack has no place with room."""
+    search = RowSearch(loads, [rack], pools)
+    return not (search.greedily(FIRST_FIT) or search.gave_up)
 
 
 def largest_placeable_w(loads: Occupancy, like: Rack = PLAIN, pools: Pools | None = None) -> int | None:
-    """The most power that a rack like this could have and still fit; None if one of no power would not."""
-    if not has_room(loads, like._replace(power_w=0), pools):
+    """The most power that a rack like this could have and still fit; None if one of no power would not.
+
+    It is exact unless the budget is cut short, which takes three or more cords.
+    """
+    search = RowSearch(loads, [like._replace(power_w=0)], pools)
+    if not search.greedily(FIRST_FIT):
         return None
     fitting, too_large = 0, int(loads.hall.failover_w.max()) * like.cords + 1
     while too_large - fitting > 1:
-        if has_room(loads, like._replace(power_w=(power_w := (fitting + too_large) // 2)), pools):
+        search.set_power(like, power_w := (fitting + too_large) // 2)
+        if search.greedily(FIRST_FIT):
             fitting = power_w
         else:
             too_large = power_w

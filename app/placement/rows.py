@@ -12,17 +12,19 @@ import numpy as np
 from app.compiled import NONE, Row, Table, compiled, inlined, table, uncounted
 from app.domain.hall import Ints
 from app.domain.racks import Place, Rack
+from app.placement import budget
 from app.placement.occupancy import Occupancy
 from app.placement.packer import place_rack, pools_in
-from app.placement.pools import POOL_AT, Pools, admits, next_place, tabulate
+from app.placement.pools import CURSOR_WIDTH, POOL_AT, STEPS_LEFT, Pools, admits, next_place, tabulate
 from app.placement.presets import Preset
-from app.placement.search import Scratch, scratch_for
+from app.placement.search import Scratch, must_stop, scratch_for
 from app.placement.state import ADD, UNDO, UNLIMITED, State, apply, fitting_copies, spare
 from app.placement.tracing import PLACE_WIDTH, as_places, blank_entries, copy_place, most_shares, nowhere, trace
 
-_MOST_SPLITS = 200_000
+_MOST_STEPS_SPLITTING = 1_000_000
 _MOST_PLACES_SPLIT = 256
-"""A few milliseconds' worth. Real rows have a handful of places, and are settled in far less."""
+"""For one row. Real rows have a handful of places, and are settled in far less."""
+_STEPS_TO_BEGIN_A_ROW = 2000
 
 
 class Stage(IntEnum):
@@ -42,17 +44,32 @@ class RowSearch:
     """For racks whose `within` already holds their group's row, if it has one."""
 
     def __init__(self, loads: Occupancy, racks: Sequence[Rack], pools: Pools | None = None) -> None:
+        self._hall, self._given_pools = loads.hall, pools
         self._pools, self._racks = tabulate(loads.hall, racks, pools)
         self._state = loads.state(most_shares(loads.hall, self._racks))
+        self._budget = budget.current()
+        self.gave_up = False
+        """Whether the last greedy search found nothing because the budget ran out."""
         self.misses = table(max(1, len(loads.hall.floor.rows)), ("racks", "stage", "cause", "too_short"))
         """By row: racks that fitted, what stopped the next, the gauge or resources at fault, too few positions."""
 
     def greedily(self, preset: Preset) -> list[Place] | None:
-        """The cheapest row. For one rack, None means that none has room."""
-        best, scratch = nowhere(len(self._racks)), scratch_for(self._state, self._pools)
-        scratch.tally["window"] = UNLIMITED
+        """The cheapest row. For one rack, None means that none has room, unless the search `gave_up`."""
+        # A lone rack of one or two cords has few enough places that its search can always be finished.
+        most_work = UNLIMITED if len(self._racks) == 1 and self._racks["cords"][0] <= 2 else self._budget.left
+        best, scratch = nowhere(len(self._racks)), scratch_for(self._state, self._pools, most_work)
         found = _cheapest_row(self._state, self._pools, self._racks, preset, scratch, best.copy(), best, self.misses)
+        work = int(scratch.tally["work"][0])
+        self.gave_up = not found and work > most_work
+        self._budget.cut_short |= self.gave_up
+        self._budget.spend(work)
         return as_places(best) if found else None
+
+    def set_power(self, rack: Rack, power_w: int) -> None:
+        """For the search of this one rack."""
+        self._racks["power"] = power_w
+        if self._hall.floor:
+            self._racks[:] = tabulate(self._hall, [rack._replace(power_w=power_w)], self._given_pools)[1]
 
     def near_misses(self) -> list[int]:
         """After `greedily` has failed, the rows where another split might not, nearest first."""
@@ -60,39 +77,49 @@ class RowSearch:
         return cast(list[int], rows[np.argsort(-self.misses["racks"][rows], kind="stable")].tolist())
 
     def exactly(self) -> Iterator[list[Place] | int]:
-        """For equal racks: each way found among the near misses, and the number of each row too intricate to settle."""
+        """For equal racks: each way found among the near misses, and the number of each row that is left unsettled."""
+        entries, rows_of = blank_entries(self._state), self._rows_of(self._racks[0])
         for row in self.near_misses():
-            rack = self._racks[:1].copy()
-            rack["first_pool"], rack["end_pool"] = (
-                np.searchsorted(self._rows_of(rack[0]), [row, row + 1]) + rack[0]["first_pool"]
-            )
-            places, _ = places_with_room(self._state, self._pools, rack[0], _MOST_PLACES_SPLIT + 1)
-            counts = np.zeros(len(places), dtype=np.int64)
-            entries = blank_entries(self._state)
-            if len(places) > _MOST_PLACES_SPLIT or not _split(
-                self._state, rack[0], places, len(self._racks), entries, counts
-            ):
+            if not self._budget.left:
                 yield row
-            elif counts.any():
+                continue
+            rack = self._racks[:1].copy()
+            rack["first_pool"], rack["end_pool"] = np.searchsorted(rows_of, [row, row + 1]) + rack[0]["first_pool"]
+            places, _, is_all = places_with_room(self._state, self._pools, rack[0], _MOST_PLACES_SPLIT)
+            # No one row may take much of the budget: the next may be easier, and the solver may do better.
+            counts, most = np.zeros(len(places), dtype=np.int64), min(_MOST_STEPS_SPLITTING, self._budget.left // 16)
+            steps = _split(self._state, rack[0], places, len(self._racks), entries, counts, most) if is_all else 0
+            self._budget.spend(_STEPS_TO_BEGIN_A_ROW + steps)
+            if counts.sum() == len(self._racks):
                 yield as_places(np.repeat(places, counts, axis=0))
+            elif steps >= most or not is_all:
+                yield row
 
     def _rows_of(self, rack: Row) -> Ints:
         return self._pools.pools["row"][rack["first_pool"] : rack["end_pool"]]
 
 
-def places_with_room(state: State, pools: Pools, rack: Row, most: int) -> tuple[Ints, Ints]:
-    """The first places where a tabulated rack fits, up to `most`, and how many times over it fits in each."""
-    return _places_with_room(state, pools, rack, most, blank_entries(state))
+def places_with_room(state: State, pools: Pools, rack: Row, most: int) -> tuple[Ints, Ints, bool]:
+    """Up to `most` places where a tabulated rack fits, how many times over it fits in each, and whether that is all."""
+    shared = budget.current()
+    cursor = np.full(CURSOR_WIDTH, shared.left)
+    places, times = _places_with_room(state, pools, rack, most + 1, cursor, blank_entries(state))
+    shared.spend(shared.left - int(cursor[STEPS_LEFT]))
+    return places[:most], times[:most], len(places) <= most and cursor[STEPS_LEFT] >= 0
 
 
 @compiled
-def _places_with_room(state: State, pools: Pools, rack: Row, most: int, entries: Table) -> tuple[Ints, Ints]:
+def _places_with_room(
+    state: State, pools: Pools, rack: Row, most: int, cursor: Ints, entries: Table
+) -> tuple[Ints, Ints]:
     places, times = np.empty((most, PLACE_WIDTH), dtype=np.int64), np.empty(most, dtype=np.int64)
-    cursor, barred = np.empty(POOL_AT + 1, dtype=np.int64), np.zeros(len(state.gauges), dtype=np.int8)
+    barred = np.zeros(len(state.gauges), dtype=np.int8)
     cursor[0], cursor[POOL_AT], found = NONE, rack.first_pool, 0
     while found < most and next_place(state, pools, rack, cursor, barred, ADD, places[found]):
-        times[found] = fitting_copies(state, entries, trace(state, rack, places[found], entries))
+        count = trace(state, rack, places[found], entries)
+        times[found] = fitting_copies(state, entries, count)
         found += times[found] > 0
+        cursor[STEPS_LEFT] -= count
     return places[:found], times[:found]
 
 
@@ -101,7 +128,7 @@ def _cheapest_row(
     state: State, pools: Pools, racks: Table, preset: Preset, scratch: Scratch, trial: Ints, best: Ints, misses: Table
 ) -> bool:
     best_cost, found, pool = np.inf, 0, racks[0].first_pool
-    while pool < racks[0].end_pool and found < preset.breadth:
+    while pool < racks[0].end_pool and found < preset.breadth and not must_stop(scratch.tally[0], found > 0):
         row = pools.pools[pool].row
         pool, miss = pools_in(pools, racks[0], row)[1], misses[row]
         cost, miss.racks = 0.0, 0
@@ -133,8 +160,11 @@ def _free_positions(state: State, pools: Pools, racks: Table, row: int) -> int:
         ):
             first, end = pools_in(pools, racks[index], row)
             for number in range(first, end):
-                segment = pools.pools[number].segment
-                free += len(racks) if segment == NONE else spare(state.gauges[state.meters[segment, 0]], 0, 0, 0)
+                pool = pools.pools[number]
+                if pool.segment == NONE:
+                    free += len(racks)
+                elif pool.end - pool.first >= racks[index].cords:
+                    free += spare(state.gauges[state.meters[pool.segment, 0]], 0, 0, 0)
     return free
 
 
@@ -172,14 +202,15 @@ def stage_in(state: State, pools: Pools, pool: Row, rack: Row) -> tuple[int, int
 
 
 @uncounted
-def _split(state: State, rack: Row, places: Ints, count: int, entries: Table, counts: Ints) -> bool:
-    """Try every way to share `count` racks among the places. `counts` stays zero if none works; False if unsettled."""
+def _split(state: State, rack: Row, places: Ints, count: int, entries: Table, counts: Ints, most_steps: int) -> int:
+    """Try every way to share `count` racks among the places, and leave one that works in `counts`. Returns steps."""
     depth, left, steps = 0, count, 0
-    while left and depth >= 0 and steps < _MOST_SPLITS:
+    while left and depth >= 0 and steps < most_steps:
         most = here = 0
         for later in range(len(places) - 1, depth - 1, -1):
-            here = min(left, fitting_copies(state, entries, trace(state, rack, places[later], entries)))
-            most, steps = most + here, steps + 1
+            traced = trace(state, rack, places[later], entries)
+            here = min(left, fitting_copies(state, entries, traced))
+            most, steps = most + here, steps + traced
         if most < left:
             depth -= 1
             while depth >= 0 and not counts[depth]:
@@ -192,4 +223,4 @@ def _split(state: State, rack: Row, places: Ints, count: int, entries: Table, co
         depth, left = depth + 1, left - here
     for index in range(len(places)):
         apply(state, entries, trace(state, rack, places[index], entries), -counts[index])
-    return not left or depth < 0
+    return steps

@@ -1,7 +1,8 @@
-"""The cheapest place for one rack, found without trying every set of leaves. It finds none only if there is none.
+"""The cheapest place for one rack, found without trying every set of leaves.
 
-The cords of a rack hang under different roots, and once those are known each cord's side is independent of the others.
-So the search picks *trees*, runs of leaves under one root, and takes the cheapest leaf of each.
+It finds none only if there is none, or if its work is spent. The cords of a rack hang under different roots, and once
+those are known each cord's side is independent of the others. So the search picks *trees*, runs of leaves under one
+root, and takes the cheapest leaf of each.
 """
 
 from typing import NamedTuple
@@ -14,7 +15,7 @@ from app.domain.racks import MAX_CORDS
 from app.domain.units import PARTS_PER_HALF_WATT
 from app.placement.pools import Pools, admits, begin_place, may_pair, starts_afresh
 from app.placement.presets import Preset, gauge_cost, luck
-from app.placement.state import State, inherited, spare
+from app.placement.state import UNLIMITED, State, inherited, spare
 from app.placement.tracing import CORDS, DRAWN, PLACE_WIDTH, STANDBY, blank_entries, copy_place
 
 _RANKED = 32
@@ -22,6 +23,15 @@ _RANKED = 32
 _FEWEST_FIRST_CORDS = 8
 _STEPS_ONCE_FOUND = 20_000
 """Bounds the search for a cheaper place among the many that three or more cords have."""
+_CHOOSY_SHARE = 4
+"""Comparing places gets a quarter of the work. The rest is kept for finding any place at all."""
+
+TALLY = (
+    "work",  # the steps taken so far
+    "choosy_until",  # past so many, the first place found is taken
+    "most_work",  # past so many, the search gives up
+    *("start", "window"),  # a pool is read from its `start`-th leaf, until `window` leaves have room
+)
 
 
 class Scratch(NamedTuple):
@@ -36,14 +46,15 @@ class Scratch(NamedTuple):
     place: Ints
     entries: Table
     tally: Table
-    """One row. `work` counts steps; a pool is read from the `start`-th leaf, until `window` leaves have room."""
+    """One row of `TALLY`."""
 
 
-def scratch_for(state: State, pools: Pools) -> Scratch:
+def scratch_for(state: State, pools: Pools, most_work: int = UNLIMITED) -> Scratch:
     size = int((pools.pools["end"] - pools.pools["first"]).max()) + 1
     (leaves, tree_first, order), costs = np.empty((3, size), dtype=np.int64), np.empty((2, size))
     chosen, place = np.empty(MAX_CORDS, dtype=np.int64), np.empty(PLACE_WIDTH, dtype=np.int64)
-    tally = table(1, ("work", "start", "window"))
+    tally = table(1, TALLY)
+    tally[0] = (0, most_work // _CHOOSY_SHARE, most_work, 0, UNLIMITED)
     return Scratch(leaves, costs[0], tree_first, costs[1], order, chosen, place, blank_entries(state), tally)
 
 
@@ -64,9 +75,14 @@ def cheapest_place(
             if in_pool < np.inf:
                 best_cost = cost + in_pool
             found += best_cost < np.inf
-            if found >= min(preset.breadth, tally.window):
+            if found >= min(preset.breadth, tally.window) or must_stop(tally, found > 0):
                 break
     return best_cost
+
+
+@inlined
+def must_stop(tally: Row, has_found: bool) -> bool:
+    return bool(tally.work > (tally.choosy_until if has_found else tally.most_work))
 
 
 @inlined
@@ -115,8 +131,10 @@ def _search_pool(
     trees = _shortlist(state, pools, pool, rack, preset, scratch)
     first_cords = min(preset.breadth, _RANKED, max(_FEWEST_FIRST_CORDS, _RANKED**2 // max(trees, 1)))
     best_cost, steps, cord, chosen[0] = np.inf, 0, 0, -1
-    while cord >= 0 and trees >= rack.cords and steps < _STEPS_ONCE_FOUND:
+    tally, most_steps = scratch.tally[0], min(_STEPS_ONCE_FOUND, scratch.tally[0].window)
+    while cord >= 0 and trees >= rack.cords and steps < most_steps and not must_stop(tally, best_cost < np.inf):
         chosen[cord] += 1
+        tally.work += cord
         enough = best_cost < np.inf and chosen[0] >= first_cords
         if chosen[cord] >= trees or enough or (pool.hub and chosen[0]):
             cord -= 1
@@ -201,7 +219,7 @@ def _pick_leaves(state: State, rack: Row, cords: int, preset: Preset, scratch: S
                     root = state.gauges[partner].root if cut != cord else NONE
                     load, gain = cord_use(rack, standby, cord, cut)
                     cost = max(cost, side_cost(state, scratch.leaves[at], root, load, gain, rack, preset))
-            scratch.tally[0].work += 2
+            scratch.tally[0].work += max(2, cords)
             if cost < cheapest:
                 cheapest, scratch.place[CORDS + cord] = cost, scratch.leaves[at]
         total += cheapest

@@ -128,7 +128,7 @@ def apply(state: State, entries: Table, count: int, times: int) -> None:
         row = open_share(state, entry.gauge, entry.branch) if entry.gain else 0
         was_worst = state.shares[row].amount == gauge.worst
         charge(gauge, state.shares[row], times * entry.load * entry.first, times * entry.gain)
-        if row and times < 0:
+        if row and times * entry.gain < 0:
             if not state.shares[row].amount:
                 _close_share(state, entry.gauge, row)
             if was_worst:

@@ -5,17 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from app.compiled import NONE, Row, compiled
-from app.domain.capacity import addable_w
+from app.domain.ceilings import shared_cords_w
 from app.domain.hall import Ints
 from app.domain.loads import Loads
 from app.domain.racks import COOLING, Place, Rack
 from app.placement import room
 from app.placement.occupancy import Occupancy
-from app.placement.packer import pack_into
+from app.placement.packer import Packer
 from app.placement.pools import Pools, tabulate
 from app.placement.presets import LEVEL
 from app.placement.rows import Stage, stage_in
-from app.placement.state import State, copy_of
+from app.placement.state import State
 from app.placement.tracing import CORDS, as_places, most_shares
 
 _WINDOW = 8
@@ -38,8 +38,8 @@ def left_over(loads: Occupancy) -> LeftOver:
     rack = Rack(sum(rack.power_w for rack in racks) // len(racks), needs=((COOLING, cooling),))
     pools, row = tabulate(hall, [rack])
     wanted = np.repeat(row, len(hall.floor.segment_of) - len(racks))
-    state = copy_of(loads.state(), most_shares(hall, wanted))
-    places = pack_into(state, pools, wanted, LEVEL, _WINDOW)
+    packer = Packer(loads.state(), pools, LEVEL, _WINDOW)
+    places, state = packer.pack(wanted, most_shares(hall, wanted)), packer.state
     places, counts = np.unique(places[places[:, CORDS] != NONE], axis=0, return_counts=True)
     added = [
         (Rack(count * rack.power_w), place.circuit)
@@ -51,13 +51,13 @@ def left_over(loads: Occupancy) -> LeftOver:
     free = segments["capacity"] - segments["load"]
 
     def reaching_w(wanted: np.ndarray) -> int:
-        return addable_w(filled, {leaf for segment in np.flatnonzero(wanted) for leaf in hall.feeds[segment]})
+        return shared_cords_w(filled, {leaf for segment in np.flatnonzero(wanted) for leaf in hall.feeds[segment]})
 
     to_positions_w = reaching_w(free > 0)
     return LeftOver(
         rack,
         int(counts.sum()),
-        addable_w(filled) - to_positions_w,
+        shared_cords_w(filled, hall.leaves) - to_positions_w,
         to_positions_w - reaching_w((free > 0) & (stages != Stage.ZONE)),
         int(free[(stages == Stage.POWER) | (stages == Stage.MAX_RACK)].sum()),
         int(free[stages == Stage.ZONE].sum()),

@@ -5,13 +5,15 @@ policy runs out of room, the whole batch is packed. Budgets are nominal costs, n
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 
 from app.domain.hall import Hall
 from app.domain.racks import Place, Rack
 from app.moves import packing
 from app.moves.bounds import cannot_fit
+from app.placement import budget
 from app.policies.options import AdaptiveOptions
-from app.policies.scheduler import FALLBACK, Decision, NoRoomError, Scheduler
+from app.policies.scheduler import FALLBACK, Decision, Scheduler
 
 _PACKING_WORK = 160_000_000
 _ONE_BY_ONE_BUDGET_MS = 1200
@@ -27,13 +29,18 @@ _Requests = list[list[int]]
 _Attempt = Callable[[Scheduler, Sequence[Rack], _Requests, _Outcomes], None]
 
 
+class _NoRoomError(Exception):
+    """Ends an attempt."""
+
+
 def place_batch(scheduler: Scheduler, racks: Sequence[Rack]) -> Outcomes | None:
     """For racks that name no position: in the order given, already placed. After None the scheduler is as it was."""
     requests = requests_of(scheduler.loads.hall, racks)
     for attempt in _attempts(scheduler, racks, requests):
         outcomes: _Outcomes = {}
-        with scheduler.trial():
+        with suppress(_NoRoomError), scheduler.trial() as trial:
             attempt(scheduler, racks, requests, outcomes)
+            trial.kept = True
             return [outcomes[index] for index in range(len(racks))]
     return None
 
@@ -66,6 +73,8 @@ def _attempts(scheduler: Scheduler, racks: Sequence[Rack], requests: _Requests) 
     if is_guaranteed:
         yield _by_rule_then_packed
     yield _packed
+    # None of these tries every way to place them all.
+    budget.current().cut_short = True
 
 
 def _in_turn(scheduler: Scheduler, racks: Sequence[Rack], requests: _Requests, outcomes: _Outcomes) -> None:
@@ -95,7 +104,7 @@ def _packed(scheduler: Scheduler, racks: Sequence[Rack], requests: _Requests, ou
     if places and scheduler.loads.hall.floor:
         places = scheduler.vetted(wanted, places)
     if places is None:
-        raise NoRoomError
+        raise _NoRoomError
     found = dict(zip(indices, places, strict=True))
     for members in requests:
         _place(scheduler, racks, members, Decision([found[index] for index in members], _packer(scheduler)), outcomes)
@@ -110,7 +119,7 @@ def _place(
     scheduler: Scheduler, racks: Sequence[Rack], members: list[int], decision: Decision | None, outcomes: _Outcomes
 ) -> None:
     if decision is None:
-        raise NoRoomError
+        raise _NoRoomError
     scheduler.place([racks[index] for index in members], decision)
     outcomes.update(
         {index: (place, decision.decided_by) for index, place in zip(members, decision.places, strict=True)}

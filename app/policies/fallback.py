@@ -1,23 +1,25 @@
 """A quick, good place for a request that a policy's own rule has none for."""
 
 from app.domain.racks import Place, Request, alike
+from app.placement import budget
 from app.placement.occupancy import Occupancy
-from app.placement.presets import BEST_FIT
+from app.placement.presets import BEST_FIT, LEVEL
 from app.placement.rows import RowSearch
-
-_MIXED_ROWS_SOLVED = 8
 
 
 def fallback_places(loads: Occupancy, request: Request) -> list[Place] | None:
-    """For one rack or equal racks, None only if no row has room.
+    """None only if no row has room, or if the budget is cut short.
 
-    A mixed group is tried greedily in every row, largest first, and then by the solver in those that came nearest.
+    A group is tried greedily in every row, largest rack first, and then exactly in the rows that took some of it.
     """
     order = sorted(range(len(request)), key=lambda index: -request[index].power_w)
-    search = RowSearch(loads, [request[index] for index in order])
-    if places := search.greedily(BEST_FIT):
+    search, shared = RowSearch(loads, [request[index] for index in order]), budget.current()
+    places = search.greedily(BEST_FIT)
+    if not places and search.near_misses():
+        places = search.greedily(LEVEL)
+    if places:
         return [place for _, place in sorted(zip(order, places, strict=True))]
-    unsettled = [] if alike(request) else search.near_misses()[:_MIXED_ROWS_SOLVED]
+    unsettled = [] if alike(request) else search.near_misses()
     for found in search.exactly() if alike(request) else ():
         if isinstance(found, list):
             return found
@@ -28,4 +30,10 @@ def fallback_places(loads: Occupancy, request: Request) -> list[Place] | None:
     from app.moves.one_row import fit_in_row
 
     rows = list(loads.hall.floor.rows.values())
-    return next(filter(None, (fit_in_row(loads, request, rows[row]) for row in unsettled)), None)
+    for row in unsettled:
+        if not shared.left:
+            shared.cut_short = True
+            break
+        if places := fit_in_row(loads, request, rows[row]):
+            return places
+    return None

@@ -4,8 +4,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from app.domain.racks import Place, Placed, Rack, Request
+from app.domain.loads import Trial
+from app.domain.racks import Place, Rack, Request
 from app.domain.safety import Overload, check_vouched, objection
+from app.placement import budget
 from app.placement.occupancy import Occupancy
 from app.placement.positions import located, tied_to_rows
 from app.policies.fallback import fallback_places
@@ -25,10 +27,6 @@ class Decision:
     """The policy's name, "fallback" or "caller"."""
 
 
-class NoRoomError(Exception):
-    """Ends a trial."""
-
-
 class Scheduler:
     """Cheap to build. It changes the `loads` and `memory` that it is given."""
 
@@ -40,11 +38,11 @@ class Scheduler:
         self.strict = is_strict(options)
         self._rule = policy_class(policy, options)(loads, memory, options)
         self._proposal: tuple[Request, Decision] | None = None
-        self._on_trial: list[Placed] | None = None
 
     def decide(self, request: Request, *, by_rule: bool = True) -> Decision | None:
         """Safe places, or None if there is no room or a strict rule stops. Changes neither loads nor memory."""
         tied = tied_to_rows(self.loads, request)
+        budget.current().left += budget.FOR_EACH_DECISION
         if by_rule and not any(rack.devices for rack in request):
             if places := self.vetted(request, self._rule.propose(tied)):
                 self._proposal = (request, decision := Decision(places, self.policy))
@@ -57,15 +55,14 @@ class Scheduler:
     def vetted(self, request: Request, places: Sequence[Place] | None) -> list[Place] | None:
         """The places with their positions, if every rack passes the exact check beside those before it."""
         passed: list[Place] = []
-        # The last rack need not be added, which spares a lone one both steps.
-        for rack, place in zip(request, places or (), strict=False):
-            if objection(self.loads, rack, place := located(self.loads, rack, place)):
-                break
-            passed.append(place)
-            if len(passed) < len(request):
-                self.loads.add(rack, place)
-        for rack, place in zip(request[:-1], passed, strict=False):
-            self.loads.remove(rack, place)
+        with self.loads.trial():
+            for rack, place in zip(request, places or (), strict=False):
+                if objection(self.loads, rack, place := located(self.loads, rack, place)):
+                    break
+                passed.append(place)
+                # The last rack need not be added, which spares a lone one the work.
+                if len(passed) < len(request):
+                    self.loads.add(rack, place)
         return passed if len(passed) == len(request) else None
 
     def place(
@@ -80,8 +77,6 @@ class Scheduler:
             if not index:
                 self._rule.record(request, decision.places, proposed=self._proposal == (request, decision))
             self.loads.add(rack, place)
-            if self._on_trial is not None:
-                self._on_trial.append((rack, place))
         self._proposal = None
 
     def release(self, rack: Rack, place: Place) -> None:
@@ -105,14 +100,12 @@ class Scheduler:
         self._rule.adopt(recent)
 
     @contextmanager
-    def trial(self) -> Iterator[None]:
-        """If the block raises `NoRoomError`, all that it placed is taken back and forgotten."""
-        values, changed, self._on_trial = self.memory.values.copy(), self.memory.changed.copy(), []
-        try:
-            yield
-        except NoRoomError:
-            for rack, place in self._on_trial:
-                self.loads.remove(rack, place)
-            self.memory.values, self.memory.changed = values, changed
-        finally:
-            self._on_trial = None
+    def trial(self) -> Iterator[Trial]:
+        """All that the block does to the loads and the memory is undone at its end, unless it has set `kept`."""
+        values, changed = self.memory.values.copy(), self.memory.changed.copy()
+        with self.loads.trial() as trial:
+            try:
+                yield trial
+            finally:
+                if not trial.kept:
+                    self.memory.values, self.memory.changed, self._proposal = values, changed, None

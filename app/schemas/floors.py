@@ -75,6 +75,7 @@ class RowState(BaseModel):
     id: str
     positions: int
     free_positions: int
+    closed_positions: int = Field(0, description="Of the free ones, those in a closed segment or on closed feeds.")
     placed_kw: float = Field(description="The whole power of its racks, in kW.")
 
 
@@ -105,7 +106,8 @@ class NearestMiss(BaseModel):
 class BlockedBy(BaseModel):
     rows: dict[str, int] = Field(
         description="How many rows each limit ruled out: `power`, `positions`, a resource's name, `max_rack_kw`, "
-        "`cords`, `closed`, `group`, or `request` for those that the request itself leaves out."
+        "`cords`, `closed`, `group`, `request` for those that the request itself leaves out, or `not_searched` for "
+        "those that the limit on work left out."
     )
     nearest_miss: NearestMiss | None
     row_ids: dict[str, list[str]] = Field(

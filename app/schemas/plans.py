@@ -188,6 +188,7 @@ class Headroom(BaseModel):
     fits: int = Field(description="So many more were really placed, in a copy of the hall.")
     at_most: int = Field(description="Proved: no more than this fit, unless racks are moved.")
     limited_by: str | None = Field(
-        description="What runs out first, named as in `blocked_by`. Null if counting stopped before anything did."
+        description="What runs out first, named as in `blocked_by`. Null if counting stopped first, at `time_limit_s` "
+        "or at 200,000 racks."
     )
     blocked_by: BlockedBy | None = Field(description="On a floor, what stops one more in each row.")

@@ -69,13 +69,17 @@ class CircuitState(PairState):
 class Totals(BaseModel):
     version: int = Field(description="Rises with every change to the datacenter.")
     demand_count: int
-    usable_kw: float = Field(description="A ceiling on what the empty hall could hold, in kW.")
+    usable_kw: float = Field(description="A ceiling on what the supply could carry, as it is wired, in kW.")
     placed_kw: float = Field(description="The whole power of all demands, in kW.")
-    free_kw: float = Field(description="A ceiling on what could still be added without moving anything, in kW.")
+    free_kw: float = Field(description="A ceiling on what could still be added under every limit, with no move, in kW.")
     stranded_kw: float = Field(description="Usable power that is neither placed nor free, in kW.")
     largest_placeable_kw: float = Field(description="The largest demand that some open pair has room for, in kW.")
     positions: int = Field(0, description="Rack positions; 0 in a hall with no floor.")
     free_positions: int = 0
+    closed_positions: int = Field(0, description="Of the free ones, those in a closed segment or on closed feeds.")
+    loose: bool = Field(
+        False, description="The hall is too large for the closest ceilings, so usable_kw and free_kw may be too high."
+    )
     zones: list[ZoneState] = []
 
 
@@ -87,6 +91,11 @@ class State(Totals):
     unprotected: list[str] = Field([], description="The ids of demands that some one failure would leave with no feed.")
     unlocated: list[str] = Field([], description="The ids of demands that have no position although there is a floor.")
     rows: list[RowState] = []
+    stranded_by: dict[str, float] = Field(
+        {},
+        description="stranded_kw by its cause: `cabling`, `closed`, `positions`, and a zone's resource or, where the "
+        "figures are `loose`, `zones`.",
+    )
     stranded: Stranding | None = Field(None, description="By which limit. Null until a rack stands on the floor.")
 
 

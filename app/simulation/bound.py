@@ -6,7 +6,7 @@ from itertools import takewhile
 
 import numpy as np
 
-from app.domain.capacity import balance, through_trees
+from app.domain.ceilings import any_cords_w, shared_cords_w
 from app.domain.floor import POSITIONS
 from app.domain.hall import Hall
 from app.domain.racks import COOLING, Placed, Request
@@ -33,8 +33,8 @@ def upper_bound_w(hall: Hall, requests: Sequence[Request], installed: Sequence[P
     loads = Occupancy(hall, installed)
     arrivals_w = [sum(rack.power_w for rack in request) for request in requests]
     all_plain = all(rack.is_plain for request in requests for rack in request) and not hall.floor.has_standby
-    free_w = balance(loads).free_w if all_plain else sum(through_trees(hall, hall.capacity_w.tolist())) - loads.placed_w
-    count = min([_within(arrivals_w, int(free_w)), *_within_the_floor(loads, requests)])
+    free_w = (shared_cords_w if all_plain else any_cords_w)(loads, loads.reachable_leaves())
+    count = min([_within(arrivals_w, free_w), *_within_the_floor(loads, requests)])
     if all_plain and not hall.floor and all(place.is_plain for _, place in installed):
         largest_w, installed_w = largest_placeable_w(loads) or 0, [rack.power_w for rack, _ in installed]
         count = len(list(takewhile(lambda power_w: power_w <= largest_w, arrivals_w[:count])))

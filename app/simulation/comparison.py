@@ -5,10 +5,10 @@ from statistics import fmean
 
 from pydantic import BaseModel
 
-from app.domain.capacity import usable_w
 from app.domain.hall import Hall
 from app.domain.racks import Placed, Request
 from app.domain.units import to_kw
+from app.moves.totals import usable_w
 from app.simulation.bound import upper_bound_w
 from app.simulation.contenders import Contender
 from app.simulation.runner import Outcome, run

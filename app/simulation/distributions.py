@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from app.domain.capacity import usable_w
 from app.domain.hall import Hall
 from app.domain.racks import Rack, Request
+from app.moves.totals import usable_w
 
 _Shares = NDArray[np.float64]
 

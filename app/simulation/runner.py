@@ -3,9 +3,10 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from app.domain.capacity import balance
 from app.domain.hall import Hall
 from app.domain.racks import Placed, Request
+from app.moves.totals import balance
+from app.placement import budget
 from app.placement.occupancy import Occupancy
 from app.policies.memory import Memory
 from app.policies.options import Options, PolicyName
@@ -38,11 +39,13 @@ def run(
         scheduler.place([rack], Decision([place], CALLER), installed=True)
     demands, fallbacks = len(installed), 0
     for request in requests:
-        if (decision := scheduler.decide(request)) is None:
+        with budget.sharing():
+            decision = scheduler.decide(request)
+        if decision is None:
             break
         scheduler.place(request, decision)
         demands += len(request)
         fallbacks += len(request) * (decision.decided_by == FALLBACK)
         on_placed(sum(rack.power_w for rack in request))
-    _, free_w, stranded_w = balance(loads)
-    return Outcome(demands, fallbacks, loads.placed_w, free_w, stranded_w)
+    totals = balance(loads)
+    return Outcome(demands, fallbacks, loads.placed_w, totals.free_w, totals.stranded_w)

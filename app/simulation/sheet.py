@@ -9,7 +9,7 @@ from app.domain.safety import Miswired, Overload, objection
 from app.domain.units import show_kw, to_kw
 from app.placement.occupancy import Occupancy
 from app.placement.positions import located
-from app.placement.room import as_new, has_room, largest_placeable_w
+from app.placement.room import as_new, is_shut_out, largest_placeable_w
 from app.policies.batch import requests_of
 from app.schemas.demands import DemandSpec
 
@@ -21,7 +21,7 @@ def split(hall: Hall, specs: Sequence[DemandSpec]) -> tuple[list[Placed], list[R
         (single.id, single.rack(hall, installed=bool(single.position))) for spec in specs for single in spec.singles()
     ]
     for shape, name in {rack.anywhere: name for name, rack in reversed(singles)}.items():
-        if not has_room(empty, shape, pools):
+        if is_shut_out(empty, shape, pools):
             most = show_kw(to_kw(largest_placeable_w(empty, shape, pools) or 0))
             raise RefusedError(Code.DEMAND_TOO_LARGE, f"Rack '{name}' is too large: no place carries over {most}.")
     installed = []

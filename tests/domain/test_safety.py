@@ -2,12 +2,12 @@ import random
 
 import pytest
 
-from app.domain.capacity import balance, usable_w
 from app.domain.failure import fail
 from app.domain.hall import Device, Hall
 from app.domain.racks import Place, Rack
 from app.domain.safety import Closed, Miswired, Overload, add_checked, violations
 from app.domain.units import to_watts
+from app.moves.totals import balance, usable_w
 from app.placement.room import largest_ever_w, largest_placeable_w
 from tests import oracle
 from tests.pairs import add, objection, on_pairs, pair_named

@@ -109,8 +109,8 @@ def test_headroom_agrees_with_brute_force(seed):
     asked = random_rack(rng, plain) | {"power_kw": rng.randint(12 if plain.segments else 30, 45) / 1000}
     asked = narrow(rng, plain, asked) if rng.random() < 0.2 else asked
     most = next(racks for racks in count() if not plain.fits(held, [asked] * (racks + 1)))
-    assert headroom(loads_of(plain.hall, residents), plain.rack(asked), Deadline.after(120)) == (most, most)
-    fits, at_most = headroom(loads_of(plain.hall, residents), plain.rack(asked), Deadline.after(0))
+    assert headroom(loads_of(plain.hall, residents), plain.rack(asked), Deadline.after(120))[0] == (most, most, True)
+    (fits, at_most, _), _ = headroom(loads_of(plain.hall, residents), plain.rack(asked), Deadline.after(0))
     assert fits <= most <= at_most
 
 

@@ -84,7 +84,7 @@ def test_both_statements_allow_exactly_the_places_that_the_plain_rules_do(seed):
         safe = [way for way in ways if plain.is_safe([*racks, way])]
         assert [way for way in ways if not objection(loads, rack, place_of(plain, way))] == safe
         pools, rows = tabulate(plain.hall, [rack])
-        places, times = places_with_room(loads.state(), pools, rows[0], 10_000)
+        places, times, _ = places_with_room(loads.state(), pools, rows[0], 10_000)
 
         def key(place):
             # The order of standby cords after the second changes nothing while only one device is down.

@@ -2,8 +2,8 @@ import random
 
 import pytest
 
-from app.domain.capacity import usable_w
 from app.domain.hall import Hall
+from app.moves.totals import usable_w
 from app.placement.room import largest_ever_w
 from app.simulation.distributions import DISTRIBUTIONS, draw_stream
 from tests.oracle import random_hall

@@ -6,13 +6,14 @@ from typing import Any, NoReturn
 from app.domain.errors import Code, RefusedError
 from app.domain.racks import Rack, Request
 from app.domain.units import show_kw, to_kw
+from app.placement import budget
 from app.placement.room import largest_placeable_w
 from app.policies.batch import requests_of
-from app.policies.scheduler import NoRoomError, Scheduler
+from app.policies.scheduler import Scheduler
 from app.services.halls.blocking import blocked_by
 from app.services.halls.choosing import check_possible, check_wiring
 from app.services.halls.live_hall import LiveHall
-from app.services.halls.refusals import naming_demand, no_capacity
+from app.services.halls.refusals import CUT_SHORT, naming_demand, no_capacity
 
 _Name = tuple[str | None, int]
 """A rack's id, and where the batch lists it."""
@@ -20,6 +21,12 @@ _Name = tuple[str | None, int]
 
 def refuse(live: LiveHall, racks: Sequence[Rack], names: Sequence[_Name]) -> NoReturn:
     """A request that could never fit, else on a floor one that has no room even alone, else all of them together."""
+    proved = not budget.current().cut_short
+    with budget.sharing(budget.FOR_EXPLAINING):
+        _refuse(live, racks, names, proved)
+
+
+def _refuse(live: LiveHall, racks: Sequence[Rack], names: Sequence[_Name], proved: bool) -> NoReturn:
     requests = [(names[members[0]], [racks[index] for index in members]) for members in requests_of(live.hall, racks)]
     by_power = sorted(requests, key=lambda named: max(rack.power_w for rack in named[1]))
     # Among like requests, the largest is the first to miss.
@@ -29,19 +36,20 @@ def refuse(live: LiveHall, racks: Sequence[Rack], names: Sequence[_Name]) -> NoR
             for rack in {rack for rack in request if rack.devices}:
                 check_wiring(live, rack)
             check_possible(live, request)
-    facts: dict[str, Any] = {"largest_placeable_kw": to_kw(largest_placeable_w(live.loads) or 0)}
+    facts: dict[str, Any] = {"largest_placeable_kw": to_kw(largest_placeable_w(live.loads) or 0), "proved": proved}
     if live.hall.floor:
         for name, request in suspects.values():
             if len(requests) == 1 or not live.scheduler.decide(request, by_rule=False):
+                is_proved = proved or (len(requests) > 1 and not budget.current().cut_short)
                 with naming_demand(*name):
-                    raise no_capacity(live.loads, request)
+                    raise no_capacity(live.loads, request, proved=is_proved)
         facts |= _first_to_miss(live.scheduler, [request for _, request in requests])
     total = show_kw(to_kw(sum(rack.power_w for rack in racks)))
     detail = (
         f"No room was found for these demands together ({len(racks):,}, {total} in all), so none was placed. "
         f"The largest single demand that fits is {show_kw(facts['largest_placeable_kw'])}."
     )
-    raise RefusedError(Code.NO_CAPACITY, detail, **facts)
+    raise RefusedError(Code.NO_CAPACITY, detail if proved else f"{detail} {CUT_SHORT}", **facts)
 
 
 def _first_to_miss(scheduler: Scheduler, requests: Sequence[Request]) -> dict[str, Any]:
@@ -53,5 +61,4 @@ def _first_to_miss(scheduler: Scheduler, requests: Sequence[Request]) -> dict[st
                 facts = {"blocked_by": blocked_by(scheduler.loads, request).model_dump()}
                 break
             scheduler.place(request, decision)
-        raise NoRoomError
     return facts

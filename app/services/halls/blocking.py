@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from app.domain.racks import Rack, Request
 from app.domain.safety import Overload, objection
+from app.placement import budget
 from app.placement.occupancy import Occupancy
 from app.placement.pools import tabulate
 from app.placement.positions import narrowed, tied_to_rows
@@ -17,8 +18,9 @@ from app.schemas.floors import MAX_ROWS_NAMED, BlockedBy, NearestMiss
 from app.services.halls.violations import would_break
 
 _ROWS_MEASURED = 16
+_RACKS_MEASURED = 400
 _PLACES_MEASURED = 32
-"""The nearest miss is sought among so many of the rows that got furthest, and so many places in each."""
+"""The nearest miss is sought in so many of the rows that got furthest, with so many racks in all and places in each."""
 
 
 class _Miss(NamedTuple):
@@ -33,7 +35,8 @@ def blocked_by(loads: Occupancy, request: Request) -> BlockedBy:
     racks, misses = _misses(loads, request)
     tried = [miss for miss in misses if miss.stage]
     furthest = max(((miss.fitted, miss.stage) for miss in tried), default=None)
-    close = [miss for miss in tried if (miss.fitted, miss.stage) == furthest][:_ROWS_MEASURED]
+    measured = max(1, min(_ROWS_MEASURED, _RACKS_MEASURED // len(racks)))
+    close = [miss for miss in tried if (miss.fitted, miss.stage) == furthest][:measured]
     nearest = None
     if close:
         (_, detail), miss = min((_shortfall(loads, racks, miss), miss) for miss in close)
@@ -48,18 +51,33 @@ def used_up(loads: Occupancy, rack: Rack) -> str:
     _, misses = _misses(loads, [rack])
     suitable = [miss for miss in misses if miss.stage >= Stage.POSITIONS]
     tried = [miss for miss in misses if miss.stage]
-    return mode(miss.limit for miss in suitable or tried or misses)
+    limit = mode(miss.limit for miss in suitable or tried or misses)
+    # Positions have not run out while some that are free are only closed.
+    closed = (_free_positions(loads, rack, miss.row)[1] for miss in tried)
+    return "closed" if limit == "positions" and any(closed) else limit
 
 
 def _misses(loads: Occupancy, request: Request) -> tuple[list[Rack], list[_Miss]]:
     """The racks in the order that they were tried, and how far they got in each row."""
     racks = sorted(tied_to_rows(loads, request), key=lambda rack: -rack.power_w)
-    search = RowSearch(loads, racks)
-    search.greedily(BEST_FIT)
-    by_row = zip(loads.hall.floor.rows, search.misses.tolist(), strict=True)
-    return racks, [
-        _Miss(row, fitted, stage, _limit(loads, request, row, stage, *more)) for row, (fitted, stage, *more) in by_row
-    ]
+    with budget.sharing(budget.FOR_EXPLAINING):
+        (search := RowSearch(loads, racks)).greedily(BEST_FIT)
+    misses = []
+    for row, (fitted, stage, cause, too_short) in zip(loads.hall.floor.rows, search.misses.tolist(), strict=True):
+        limit = "not_searched" if search.gave_up and not stage else _limit(loads, request, row, stage, cause, too_short)
+        if limit == "positions" and (free := _free_positions(loads, racks[0], row))[0] < len(racks) <= sum(free):
+            limit = "closed"
+        misses.append(_Miss(row, fitted, stage, limit))
+    return racks, misses
+
+
+def _free_positions(loads: Occupancy, rack: Rack, row: str) -> tuple[int, int]:
+    """Those of the row that the rack may name: how many are open to it, and how many are closed."""
+    hall, counts = loads.hall, [0, 0]
+    for segment in narrowed(rack, hall.floor.rows[row]).within or ():
+        gauge = len(hall) + segment
+        counts[hall.is_closed_to(segment, rack.cords)] += int(hall.capacity[gauge] - loads.load[gauge])
+    return counts[False], counts[True]
 
 
 def _limit(loads: Occupancy, request: Request, row: str, stage: int, cause: int, too_short: int) -> str:
@@ -89,9 +107,12 @@ def _shortfall(loads: Occupancy, racks: list[Rack], miss: _Miss) -> tuple[float,
     """With the racks that fit in place, the least that the next is over a limit: as a share of it, and in words."""
     row, fitted, _, limit = miss
     hall, segments = loads.hall, loads.hall.floor.rows[row]
-    if limit == "positions":
-        free = int((hall.capacity - loads.load)[len(hall) :][segments].sum())
-        return 1 - free / len(racks), f"it has {free:,} free positions"
+    if limit in ("positions", "closed"):
+        free, closed = _free_positions(loads, racks[0], row)
+        detail = f"it has {free:,} free positions" + (
+            f" that are open, and {closed:,} that are closed" if closed else ""
+        )
+        return 1 - free / len(racks), detail
     racks = [narrowed(rack, segments) for rack in racks]
     placed = list(zip(racks, (fitted and RowSearch(loads, racks[:fitted]).greedily(BEST_FIT)) or (), strict=False))
     # A rack of no power and no needs, in a hall with no load, has room in every place.
@@ -99,11 +120,10 @@ def _shortfall(loads: Occupancy, racks: list[Rack], miss: _Miss) -> tuple[float,
     unloaded = copy_of(loads.state())
     unloaded.gauges["load"] = 0
     places = as_places(places_with_room(unloaded, pools, bare[0], _PLACES_MEASURED)[0])
-    for rack, place in placed:
-        loads.add(rack, place)
-    objections = [objection(loads, racks[fitted], place) for place in places]
-    for rack, place in placed:
-        loads.remove(rack, place)
+    with loads.trial():
+        for rack, place in placed:
+            loads.add(rack, place)
+        objections = [objection(loads, racks[fitted], place) for place in places]
     overloads = [found for found in objections if isinstance(found, Overload)]
     shares = [(found.excess / max(1, int(hall.capacity[found.gauge])), would_break(hall, found)) for found in overloads]
     return min(shares, default=(1.0, f"it is ruled out by {limit}"))

@@ -26,8 +26,6 @@ class Change:
         self.transaction = transaction
         self.live = live
         self.datacenter = live.head.name
-        self.begun = False
-        """Whether `live` has moved on from what is stored."""
         self._caller = caller
         self._started_at_version = live.head.version
         self._events: list[Event] = []
@@ -53,15 +51,12 @@ class Change:
     def place(self, spec: DemandFields, *, installed: bool = False) -> Demand:
         """A demand that is `installed`, and says which devices it is on, is recorded even where it breaks a limit."""
         rack, decision = self._decide(spec, installed)
-        self.begun = True
         self.live.scheduler.place([rack], decision, installed=installed and bool(rack.devices))
         return self._note_placed(spec, decision.places[0], decision.decided_by)
 
     def place_together(self, specs: Sequence[DemandFields], racks: Sequence[Rack]) -> list[Demand] | None:
         """For demands that name no position. None leaves the change as it was."""
-        begun, self.begun = self.begun, True
         if (outcomes := place_batch(self.live.scheduler, racks)) is None:
-            self.begun = begun
             return None
         return [
             self._note_placed(spec, place, CALLER if spec.devices else decided_by)
@@ -77,7 +72,6 @@ class Change:
         with self._as_if_lifted(old) as standing:
             if found := objection(self.live.loads, rack, place, resident=True, installed=installed, standing=standing):
                 raise refusals.for_objection(hall, found)
-        self.begun = True
         if place.circuit == old_place.circuit and old.id not in self._switched_off:
             if old.id not in self._set_aside:
                 self.live.loads.remove(old_rack, old_place)
@@ -113,7 +107,6 @@ class Change:
         for demand in leaving:
             self.switch_off(demand)
         for demand in staying:
-            self.begun = True
             self._set_aside.add(demand.id)
             live.loads.remove(*demand.placed(live.hall))
 
@@ -191,14 +184,11 @@ class Change:
             yield [] if before is None else [*before, *oversize(live.hall, rack, place.segment)]
             return
         standing = broken_around(live.loads, rack, place)
-        live.loads.remove(rack, place)
-        try:
+        with live.loads.trial():
+            live.loads.remove(rack, place)
             yield standing
-        finally:
-            live.loads.add(rack, place)
 
     def _lift(self, demand: Demand) -> Place:
-        self.begun = True
         rack, place = demand.placed(self.live.hall)
         self.live.scheduler.release(rack, place)
         self._places.add(place)

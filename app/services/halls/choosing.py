@@ -9,8 +9,9 @@ from app.domain.errors import Code, RefusedError
 from app.domain.racks import Place, Rack, Request
 from app.domain.safety import Apart, Misplaced, Miswired, Objection, Overload, Taken, objection
 from app.domain.units import show_amount, to_kw
+from app.placement import budget
 from app.placement.positions import located, narrowed
-from app.placement.room import has_room, largest_placeable_w
+from app.placement.room import is_shut_out, largest_placeable_w
 from app.policies.scheduler import CALLER, Decision
 from app.services.halls import refusals
 from app.services.halls.live_hall import LiveHall
@@ -37,8 +38,10 @@ def choose(
         return Decision([_named_place(live, rack, installed, leaving, standing)], CALLER)
     if decision := live.scheduler.decide([rack], by_rule=leaving is None):
         return decision
-    check_possible(live, [rack])
-    raise refusals.no_capacity(live.loads, [rack])
+    proved = not budget.current().cut_short
+    with budget.sharing(budget.FOR_EXPLAINING):
+        check_possible(live, [rack])
+        raise refusals.no_capacity(live.loads, [rack], proved=proved)
 
 
 def check_strict(live: LiveHall, rack: Rack) -> None:
@@ -51,10 +54,10 @@ def check_possible(live: LiveHall, request: Request) -> None:
     """Refuses what the hall could not take even if it were empty and nothing were closed."""
     floor, (empty, pools) = live.hall.floor, live.as_new
     for rack in {rack.anywhere for rack in request}:
-        if has_room(empty, rack, pools):
+        if not is_shut_out(empty, rack, pools):
             continue
         largest_w = largest_placeable_w(empty, rack, pools)
-        if largest_w is None and rack.needs and has_room(empty, Rack(0, rack.cords, rack.sharing), pools):
+        if largest_w is None and rack.needs and not is_shut_out(empty, Rack(0, rack.cords, rack.sharing), pools):
             needs = ", ".join(f"{show_amount(to_kw(amount))} {resource}" for resource, amount in rack.needs)
             detail = f"No segment's zones provide {needs}, even in the empty hall."
             raise RefusedError(Code.DEMAND_TOO_LARGE, detail, largest_possible_kw=0)

@@ -10,7 +10,7 @@ from app.schemas.floors import RowState, Stranding, ZoneState
 
 
 def rows(loads: Loads) -> list[RowState]:
-    floor, taken = loads.hall.floor, loads.load[len(loads.hall) :].tolist()
+    floor, free, closed = loads.hall.floor, loads.free_by_segment(), closed_by_segment(loads)
     placed_w: Counter[str] = Counter()
     for position, rack in loads.standing.items():
         placed_w[floor.segments[floor.segment_of[position]].row] += rack.power_w
@@ -18,11 +18,20 @@ def rows(loads: Loads) -> list[RowState]:
         RowState(
             id=row,
             positions=sum(floor.meters[segment].limit for segment in segments),
-            free_positions=sum(floor.meters[segment].limit - taken[segment] for segment in segments),
+            free_positions=sum(free[segment] for segment in segments),
+            closed_positions=sum(closed[segment] for segment in segments),
             placed_kw=to_kw(placed_w[row]),
         )
         for row, segments in floor.rows.items()
     ]
+
+
+def closed_by_segment(loads: Loads) -> list[int]:
+    """The free positions that take no new rack of two cords."""
+    closed = loads.free_by_segment()
+    for segment in loads.hall.open_segments:
+        closed[segment] = 0
+    return closed
 
 
 def zones(loads: Loads) -> list[ZoneState]:

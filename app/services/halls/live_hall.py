@@ -1,8 +1,11 @@
 """A stored hall in memory, as of one version."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
 
 from app.domain.errors import Code, RefusedError
+from app.domain.loads import Trial
 from app.domain.racks import Place, Rack
 from app.placement.occupancy import Occupancy
 from app.placement.pools import Pools
@@ -31,6 +34,16 @@ class LiveHall:
     @cached_property
     def as_new(self) -> tuple[Occupancy, Pools]:
         return as_new(self.hall)
+
+    @contextmanager
+    def trial(self) -> Iterator[Trial]:
+        """Unless the block sets `kept`, the hall ends as it is stored."""
+        unlocated = self.unlocated
+        with self.scheduler.trial() as trial:
+            try:
+                yield trial
+            finally:
+                self.unlocated = self.unlocated if trial.kept else unlocated
 
     def check_located(self) -> None:
         """Racks with no position may be standing anywhere, and using any zone."""

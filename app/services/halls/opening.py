@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from app.domain.errors import RefusedError
+from app.placement import budget
 from app.services.callers import Caller
 from app.services.halls.change import Change
 from app.services.halls.live_hall import LiveHall
@@ -34,11 +35,8 @@ class Halls:
     def reading(self, name: str) -> Iterator[tuple[Transaction, LiveHall]]:
         with self.database.reading() as transaction:
             live = self._take(transaction, name, lock=False)
-            try:
+            with self._kept_if_refused(live), budget.sharing():
                 yield transaction, live
-            except RefusedError:
-                self._put_back(live)
-                raise
             self._put_back(live)
 
     @contextmanager
@@ -46,25 +44,29 @@ class Halls:
         """One transaction under the hall's lock, committed when the block ends. A dry run stores nothing."""
         if not dry_run:
             caller.require_write()
-        change = None
-        try:
-            with self.database.reading() if dry_run else self.database.writing() as transaction:
-                change = Change(transaction, self._take(transaction, name, lock=not dry_run), caller)
+        with self.database.reading() if dry_run else self.database.writing() as transaction:
+            live = self._take(transaction, name, lock=not dry_run)
+            change = Change(transaction, live, caller)
+            with self._kept_if_refused(live), budget.sharing(), live.trial() as trial:
                 yield change
-                if not dry_run:
-                    change.write()
-        except RefusedError:
-            if change and not change.begun:
-                self._put_back(change.live)
-            raise
-        if not (dry_run and change.begun):
-            self._put_back(change.live)
+                trial.kept = not dry_run
+            if not dry_run:
+                change.write()
+        self._put_back(live)
         if not dry_run:
             change.count_decisions()
 
     def evict(self, name: str) -> LiveHall | None:
         with self._cache_lock:
             return self._pop(name)
+
+    @contextmanager
+    def _kept_if_refused(self, live: LiveHall) -> Iterator[None]:
+        try:
+            yield
+        except RefusedError:
+            self._put_back(live)
+            raise
 
     def _take(self, transaction: Transaction, name: str, *, lock: bool) -> LiveHall:
         head = datacenters.head(transaction, name, lock=lock)

@@ -16,6 +16,8 @@ from app.placement.room import largest_placeable_w
 from app.services.halls.blocking import blocked_by
 from app.services.halls.violations import violation, would_break
 
+CUT_SHORT = "The search stopped at its limit on work, so there may be room: try making room, which searches longer."
+
 
 def no_such_datacenter(name: str) -> RefusedError:
     return RefusedError(Code.DATACENTER_NOT_FOUND, f"There is no datacenter '{name}'.")
@@ -38,14 +40,18 @@ def check_sizes(ids: Sequence[str | None], powers_w: Sequence[int], largest_ever
             raise too_large(largest_w, largest_ever_w)
 
 
-def no_capacity(loads: Occupancy, request: Request) -> RefusedError:
+def no_capacity(loads: Occupancy, request: Request, *, proved: bool) -> RefusedError:
+    """It is not `proved` if the search for room was cut short."""
     largest = max(tied_to_rows(loads, request), key=lambda rack: rack.power_w)
     largest_w, power = largest_placeable_w(loads, largest), show_kw(to_kw(sum(rack.power_w for rack in request)))
-    facts: dict[str, Any] = {"largest_placeable_kw": to_kw(largest_w or 0)}
+    facts: dict[str, Any] = {"largest_placeable_kw": to_kw(largest_w or 0), "proved": proved}
     if loads.hall.floor:
         facts["blocked_by"] = (blocked := blocked_by(loads, request)).model_dump()
         in_racks = f" in {len(request):,} racks" if len(request) > 1 else ""
-        detail = f"No row has room for {power}{in_racks}. {blocked}"
+        found = f"No row has room for {power}{in_racks}." if proved else f"No row was found for {power}{in_racks}."
+        detail = f"{found} {blocked}" if proved else f"{found} {CUT_SHORT} {blocked}"
+    elif not proved:
+        detail = f"No {_kind_of_place(largest)} was found for {power}. {CUT_SHORT}"
     elif largest_w is None:
         detail = f"Every {_kind_of_place(largest)} has a device that is closed to new demands."
     elif largest_w < largest.power_w:

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from app.domain.capacity import balance
 from app.domain.failure import fail
 from app.domain.loads import Loads
 from app.domain.safety import violations
 from app.domain.units import PARTS_PER_WATT, parts_to_kw, to_kw
+from app.moves.totals import Balance, balance
 from app.placement.room import largest_placeable_w
 from app.schemas.reports import (
     CircuitState,
@@ -31,15 +31,17 @@ from app.store.database import Database, Transaction
 
 def totals(halls: Halls, name: str) -> Totals:
     with halls.reading(name) as (_, live):
-        return _totals(live)
+        return _totals(live, balance(live.loads))
 
 
 def state(halls: Halls, name: str) -> State:
     with halls.reading(name) as (transaction, live):
         hall, loads = live.hall, live.loads
         circuits = [(place, hall.names(place.devices), to_kw(w)) for place, w in sorted(loads.circuit_w.items())]
+        power = balance(loads, with_causes=True)
         return State(
-            **_totals(live).model_dump(),
+            **_totals(live, power).model_dump(),
+            stranded_by={cause: to_kw(power_w) for cause, power_w in power.causes_w.items()},
             devices=[_device_state(loads, device) for device in range(len(hall))],
             pairs=[PairState(devices=names, power_kw=kw) for place, names, kw in circuits if place.is_plain],
             other_circuits=[
@@ -95,18 +97,20 @@ def history(database: Database, name: str, cursor: str | None, limit: int, after
     return EventPage(items=items, next_cursor=after)
 
 
-def _totals(live: LiveHall) -> Totals:
-    loads, (usable_w, free_w, stranded_w) = live.loads, balance(live.loads)
+def _totals(live: LiveHall, power: Balance) -> Totals:
+    loads = live.loads
     return Totals(
         version=live.head.version,
         demand_count=live.head.demand_count,
-        usable_kw=to_kw(usable_w),
+        usable_kw=to_kw(power.usable_w),
         placed_kw=to_kw(loads.placed_w),
-        free_kw=to_kw(free_w),
-        stranded_kw=to_kw(stranded_w),
+        free_kw=to_kw(power.free_w),
+        stranded_kw=to_kw(power.stranded_w),
+        loose=power.is_loose,
         largest_placeable_kw=to_kw(largest_placeable_w(loads) or 0),
         positions=len(live.hall.floor.segment_of),
         free_positions=len(live.hall.floor.segment_of) - len(loads.standing),
+        closed_positions=sum(floor_reports.closed_by_segment(loads)),
         zones=floor_reports.zones(loads),
     )
 

@@ -13,6 +13,7 @@ from prometheus_client.registry import Collector
 
 from app.domain.errors import RefusedError
 from app.domain.units import to_watts
+from app.planner.deadline import Deadline
 from app.schemas.plans import JobStatus
 from app.schemas.reports import Totals
 from app.services.halls import reports
@@ -20,8 +21,10 @@ from app.services.halls.opening import Halls
 from app.store import datacenters, jobs
 from app.store.datacenters import Head
 
+_LONGEST_SCRAPE_S = 7
+"""Prometheus gives up on a scrape after 10 seconds by default."""
 _POWERS = {
-    "usable": "A ceiling on what the empty hall could hold.",
+    "usable": "A ceiling on what the supply could carry, as it is wired.",
     "placed": "The whole power of all demands.",
     "stranded": "Usable power that is neither placed nor free.",
     "largest_placeable": "The largest demand that some open pair has room for.",
@@ -52,11 +55,8 @@ class Scraper(Collector):
     def _stored(self) -> Iterator[GaugeMetricFamily]:
         with self._halls.database.reading() as transaction:
             heads, by_status = datacenters.heads(transaction), jobs.count_by_status(transaction)
-        known, self._totals = self._totals, {}
-        for head in heads:
-            # The hall may have been deleted meanwhile.
-            with suppress(RefusedError):
-                self._totals[head] = known.get(head) or reports.totals(self._halls, head.name)
+        behind = self._catch_up(heads)
+        yield GaugeMetricFamily("twinfeed_halls_behind", "Halls whose figures are old or missing.", value=behind)
         job_counts = GaugeMetricFamily("twinfeed_jobs", "Plan jobs that are kept.", labels=["status"])
         for status in get_args(JobStatus):
             job_counts.add_metric([status], by_status.get(status, 0))
@@ -71,6 +71,22 @@ class Scraper(Collector):
                 gauge.add_metric([head.name], to_watts(getattr(totals, f"{name}_kw")))
             yield gauge
         yield from self._floors()
+
+    def _catch_up(self, heads: list[Head]) -> int:
+        """Works out the totals that have changed, oldest first. Returns how many there was no time for."""
+        deadline, names = Deadline.after(_LONGEST_SCRAPE_S), {head.name for head in heads}
+        self._totals = {head: totals for head, totals in self._totals.items() if head.name in names}
+        last = {head.name: head for head in self._totals}
+        turn = {name: number for number, name in enumerate(last)}
+        changed = sorted((head for head in heads if head not in self._totals), key=lambda head: turn.get(head.name, -1))
+        for done, head in enumerate(changed):
+            if deadline.passed:
+                return len(changed) - done
+            self._totals.pop(last.get(head.name, head), None)
+            # The hall may have been deleted meanwhile.
+            with suppress(RefusedError):
+                self._totals[head] = reports.totals(self._halls, head.name)
+        return 0
 
     def _floors(self) -> Iterator[GaugeMetricFamily]:
         positions = GaugeMetricFamily("twinfeed_positions", "Rack positions.", labels=["datacenter"])

@@ -21,12 +21,11 @@ class HeadroomTask:
     deadline: Deadline
 
     def answer(self, on_progress: OnProgress) -> str:
-        from app.moves.headroom import MOST_COUNTED, headroom
+        from app.moves.headroom import headroom
 
-        fits, at_most = headroom(self.loads, self.rack, self.deadline)
-        counted_out = fits == MOST_COUNTED < at_most
-        blocked = blocked_by(self.loads, [self.rack]) if self.loads.hall.floor and not counted_out else None
-        limited_by = None if counted_out else used_up(self.loads, self.rack) if blocked else "power"
+        (fits, at_most, is_full), filled = headroom(self.loads, self.rack, self.deadline)
+        blocked = blocked_by(filled, [self.rack]) if filled.hall.floor and is_full else None
+        limited_by = used_up(filled, self.rack) if blocked else "power" if is_full else None
         answer = Headroom(version=self.version, fits=fits, at_most=at_most, limited_by=limited_by, blocked_by=blocked)
         return answer.model_dump_json()
 

@@ -90,9 +90,9 @@ plan.addEventListener("click", ({ target }) => {
 
 function draw() {
   const { hall } = shown;
-  const { positions, free_positions: free } = hall.state;
+  const { positions, free_positions: free, closed_positions: closed } = hall.state;
   if (!hall.rows.length) return fill(plan);
-  fill(byId("floor-facts"), `${exactly(free)} of ${exactly(positions)} free`);
+  fill(byId("floor-facts"), `${exactly(free)} of ${exactly(positions)} free${closed ? `, ${exactly(closed)} of them closed` : ""}`);
   fill(byId("floor-outlook"), strandedBy(hall.state));
   // With some racks unread, their positions would pass for free.
   if (!inventory.racks || isPartial()) {

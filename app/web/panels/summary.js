@@ -9,6 +9,7 @@ import { listRacksThatAre, openImport } from "./racks.js";
 
 const MOST_VIOLATIONS_LISTED = 5;
 const MOST_RACKS_NAMED = 5;
+const CAUSES = { cabling: "how racks are cabled", closed: "closed parts", cooling_kw: "cooling" };
 
 watchHall(({ spec, state }) => {
   const closed = state.devices.filter((device) => device.closed).length;
@@ -19,8 +20,8 @@ watchHall(({ spec, state }) => {
   fill(
     byId("totals"),
     total("Placed", roughly(state.placed_kw), `${count(state.demand_count, "rack")}, ${ofUsable}`, "placed"),
-    total("Free", roughly(state.free_kw), "At most, with no rack moved", "free"),
-    total("Stranded", roughly(state.stranded_kw), "Out of reach unless racks move", "stranded"),
+    total("Free", roughly(state.free_kw), `At most, with no rack moved${state.loose ? "; a loose ceiling" : ""}`, "free"),
+    total("Stranded", roughly(state.stranded_kw), causes(state.stranded_by), "stranded"),
     total("Largest placeable", exactly(state.largest_placeable_kw), "The largest rack that fits now"),
   );
   const shares = ["placed", "free", "stranded"].filter((share) => state[`${share}_kw`] > 0);
@@ -38,6 +39,11 @@ watchHall(({ spec, state }) => {
     (spec.warnings ?? []).map((text) => note("warn", text)),
   );
 });
+
+function causes(strandedBy) {
+  const parts = Object.entries(strandedBy).map(([cause, power]) => `${roughly(power)} by ${CAUSES[cause] ?? cause}`);
+  return parts.join(", ") || "Out of reach of any rack";
+}
 
 function total(title, figure, meaning, swatch) {
   return element(

@@ -4,8 +4,8 @@ from itertools import combinations
 
 import pytest
 
-from app.domain.capacity import usable_w
 from app.domain.hall import Device, Hall
+from app.moves.totals import usable_w
 from app.placement.room import largest_placeable_w
 from app.policies.adaptive import greedy, shortlist, waste
 from app.policies.adaptive.policy import warm_up

@@ -64,7 +64,7 @@ def test_traced_footprints_fit_as_often_as_the_compiled_state_says(seed):
     prints = trace_all(scheduler.loads, racks, rows, 10_000)
     pools, kinds = tabulate(scheduler.loads.hall, racks)
     for kind, own in zip(kinds, prints.starts, strict=True):
-        places, fits = places_with_room(scheduler.loads.state(), pools, kind, 10_000)
+        places, fits, _ = places_with_room(scheduler.loads.state(), pools, kind, 10_000)
         traced = np.array(
             [copies_at(prints.gauges, prints.shares, prints.steps, s) for s in prints.spots[own[0] : own[-1]]]
         )

@@ -97,7 +97,7 @@ def _steady_prices(loads: Occupancy, seen: list[tuple[Rack, int]], options: Adap
 def _shortlist(loads: Occupancy, pressure: Pressure, rack: Rack, count: int) -> Ints:
     """The first rows that may have room, with the scarce ones last."""
     pools, racks = tabulate(loads.hall, [rack])
-    places, fits = places_with_room(loads.state(), pools, racks[0], len(pools.pools) + _PLACES)
+    places, fits, _ = places_with_room(loads.state(), pools, racks[0], len(pools.pools) + _PLACES)
     rows = np.flatnonzero(np.bincount(pools.pools["row"][places[:, SEGMENT]], fits) >= count)
     return np.sort(rows[np.argsort(pressure.scarcity[rows], kind="stable")[:_SHORTLIST]])
 

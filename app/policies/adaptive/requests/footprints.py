@@ -9,12 +9,15 @@ from app.compiled import NONE, Row, Table, inlined, table, uncounted
 from app.domain.hall import Ints
 from app.domain.racks import Rack
 from app.placement.occupancy import Occupancy
-from app.placement.pools import POOL_AT, Pools, next_place, tabulate
+from app.placement.pools import CURSOR_WIDTH, POOL_AT, STEPS_LEFT, Pools, next_place, tabulate
 from app.placement.state import ADD, SHARE, State, copies, inherited, open_share, spare
 from app.placement.tracing import PLACE_WIDTH, SEGMENT, blank_entries, trace
 
 NO_FLOOR_POSITIONS = 1_000_000
 """A hall with no floor counts as one row of one segment, whose positions never run out."""
+
+_STEPS_PER_PLACE = 100
+"""Listing takes a few steps for each place, unless listed pairs make nearly every set of leaves a dead end."""
 
 # Unsigned indices spare compiled code a check for negative ones.
 _SPOT_TYPE = np.dtype([("first", np.uint64), ("end", np.uint64), ("positions", np.int64)])
@@ -45,8 +48,8 @@ def trace_all(loads: Occupancy, racks: Sequence[Rack], rows: Ints, most_places: 
     state = loads.state()
     spans = np.searchsorted(pools.pools["row"], np.column_stack([rows, rows + 1]))
     places, starts = np.empty((most_places + 1, PLACE_WIDTH), np.int64), np.empty((len(racks), len(rows) + 1), np.int64)
-    cursor, barred = np.empty(POOL_AT + 1, np.int64), np.zeros(len(state.gauges), np.int8)
-    if not _list_places(state, pools, kinds, spans, cursor, barred, places, starts):
+    cursor, barred = np.full(CURSOR_WIDTH, _STEPS_PER_PLACE * most_places), np.zeros(len(state.gauges), np.int8)
+    if not _list_places(state, pools, kinds, spans, cursor, barred, places, starts) or cursor[STEPS_LEFT] < 0:
         return None
     places, by_kind = places[: starts[-1, -1]], starts[:, -1] - starts[:, 0]
     depth, cords = len(loads.hall.levels) + 1, kinds["cords"]

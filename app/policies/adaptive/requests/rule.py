@@ -26,6 +26,8 @@ _OFFER_TYPE = np.dtype([("cost", np.float64), ("row", np.int64), ("way", np.int6
 
 _SCRAP, _ONE_MORE, _SHORT_RUN = 0.25, 1.3, 0.5
 """The room at which the terms `scrap` and `last_room`, and the row's `short_run` and `slack`, count half."""
+_MOST_WAYS = 32
+"""To stand a group in one row. Each may visit all the row's places, of which a real row has a handful."""
 _FADE, _REFUSALS = 0.5, 3
 """A future goes on past a refusal at this share of its worth, which ranks choices better than a sudden end."""
 
@@ -114,8 +116,10 @@ def _list_offers(board: Board, kind: int, count: int) -> int:
             continue
         places = board.starts[kind, row + 1] - board.starts[kind, row]
         row_cost = _row_cost(board, kind, count, row, total)
+        ways_left = _MOST_WAYS if count > 1 else places
         for way in range(places + (with_room > 1 and count > 2)):
-            if way == places or board.fits[way]:
+            if way == places or (board.fits[way] and ways_left):
+                ways_left -= 1
                 cost, parts, left = _stand(board, kind, count, row, way, total)
                 _take_back(board, parts)
                 offer = board.offers[found]

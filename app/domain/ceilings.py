@@ -1,0 +1,79 @@
+"""Upper bounds on what a hall can still take, as formulas. Each says which new racks it covers.
+
+None asks anything of the racks that are there already: they may be miswired, or over a limit.
+"""
+
+from collections.abc import Collection, Iterable, Sequence
+
+from app.domain.hall import Hall
+from app.domain.loads import Loads
+from app.domain.racks import Rack
+from app.domain.units import PARTS_PER_WATT
+
+
+def any_cords_w(loads: Loads, leaves: Collection[int]) -> int:
+    """The power of any new racks on these leaves. With every device up, all of it comes through the roots."""
+    room = (loads.hall.capacity - loads.load)[: len(loads.hall)].tolist()
+    return sum(_by_root(loads.hall, room, leaves).values()) // PARTS_PER_WATT
+
+
+def shared_cords_w(loads: Loads, leaves: Collection[int]) -> int:
+    """The power of new racks on these leaves, each of which shares it evenly between two or more different roots.
+
+    For m identical devices with no load, it is min(m * capacity, (m - 1) * failover).
+    """
+    hall = loads.hall
+    normal_room = (hall.capacity - loads.load)[: len(hall)].tolist()
+    failover_room = (hall.failover - loads.load)[: len(hall)].tolist()
+    room = [min(normal_room[d], failover_room[d] - int(loads.worst_inherited[d])) for d in range(len(hall))]
+    partners = {root for root, amount in _by_root(hall, room, leaves).items() if amount}
+    for device, inherited in enumerate(loads.inherited):
+        # A device's new load comes back to it when its partners fail, and the worst failure is no milder than the mean.
+        count = hall.partner_count(device, among=partners)
+        already = sum(inherited[root] for root in inherited if root in partners and hall.are_partners(device, root))
+        room[device] = min(room[device], -(-(failover_room[device] * count - already) // (count + 1)))
+    by_root = _by_root(hall, room, leaves)
+    total, largest = sum(by_root.values()), max(by_root.values())
+
+    # Without any one root, the others carry all of it.
+    in_failover = _by_root(hall, failover_room, leaves)
+    failed = max(in_failover, key=in_failover.__getitem__)
+    left = [amount - inherited.get(failed, 0) for amount, inherited in zip(failover_room, loads.inherited, strict=True)]
+    surviving = sum(amount for root, amount in _by_root(hall, left, leaves).items() if root != failed)
+    return min(total, 2 * (total - largest), surviving) // PARTS_PER_WATT
+
+
+def cords_of(loads: Loads, each: int, leaves: Collection[int]) -> int:
+    """How many new cords on these leaves, if each draws at least so many parts with every device up."""
+    hall = loads.hall
+    room = ((hall.failover - loads.worst_inherited).clip(max=hall.capacity) - loads.load)[: len(hall)] // each
+    return sum(_by_root(hall, room.tolist(), leaves).values())
+
+
+def within_meters(loads: Loads, rack: Rack, segments: Iterable[int], *, counting_positions: bool) -> float:
+    """How many such racks, or fractions of one, the meters of these segments allow. Infinite if one has no meter.
+
+    Each segment is charged to its tightest meter, which holds no more for all of those together.
+    """
+    floor, used, tightest = loads.hall.floor, loads.load[len(loads.hall) :].tolist(), dict[int, float]()
+    for segment in segments:
+        uses = [(meter, floor.meters[meter].use_by(rack)) for meter in floor.meters_of[segment]]
+        room = [
+            (max(0, floor.meters[meter].limit - used[meter]) / use, meter)
+            for meter, use in uses
+            if use and (counting_positions or meter != segment)
+        ]
+        racks, meter = min(room, default=(float("inf"), segment))
+        tightest[meter] = racks // 1 if counting_positions else racks
+    return sum(tightest.values())
+
+
+def _by_root(hall: Hall, room: Sequence[int], leaves: Collection[int]) -> dict[int, int]:
+    """What each root can pass to these leaves, given that no device passes on more than its own room."""
+    passed = [0] * len(hall)
+    for leaf in leaves:
+        passed[leaf] = max(0, room[leaf])
+    for devices, parents in reversed(hall.levels):
+        for device, parent in zip(devices.tolist(), parents.tolist(), strict=True):
+            passed[parent] = max(0, min(room[parent], passed[parent] + passed[device]))
+    return {root: passed[root] for root in hall.roots}

@@ -1,0 +1,43 @@
+"""The bound on the searching that one request may do. Steps are counted, never timed, so replicas decide alike."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+STEPS_PER_SECOND = 50_000_000
+"""About what one core does. A step is the weighing of one device for one cord."""
+
+FOR_DECIDING = 30_000_000
+FOR_EXPLAINING = 12_000_000
+"""Together they keep the hardest refusal of `benchmarks.hardest` near a second. Real rows are settled in far less."""
+FOR_EACH_DECISION = 200_000
+"""A batch gains this much for each of its racks or groups: twice what one takes on a floor of 100,000 positions."""
+
+
+@dataclass(slots=True)
+class Budget:
+    left: int = FOR_DECIDING
+    cut_short: bool = False
+    """Whether some search stopped with no answer, so that finding no room is no proof that there is none."""
+
+    def spend(self, steps: int) -> None:
+        self.left = max(0, self.left - steps)
+
+
+_shared: ContextVar[Budget | None] = ContextVar("budget", default=None)
+
+
+@contextmanager
+def sharing(steps: int = FOR_DECIDING) -> Iterator[Budget]:
+    """All searches inside the block draw on one new budget."""
+    token = _shared.set(budget := Budget(steps))
+    try:
+        yield budget
+    finally:
+        _shared.reset(token)
+
+
+def current() -> Budget:
+    """Outside any `sharing` block, each search has a budget to itself."""
+    return _shared.get() or Budget()
