@@ -11,6 +11,7 @@ UNWRITTEN = "netbox_feeds_unwritten"
 """On a placement until its feeds are in NetBox, so that a pull does not take it for a rack that is gone."""
 
 FROM_FEED = "smallest feed"
+"""For any power that comes from a rack's feeds. Programs know it by these words, in labels and in the JSON report."""
 FROM_FIELD = "field "
 PLACED = "placed"
 

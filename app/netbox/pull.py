@@ -41,7 +41,8 @@ class Pull:
         self._held = Links(demands, self.inventory)
         request.power.check(self.inventory)
         self.warnings = check_ratings(request.ratings, self.inventory, independent_panels=request.independent_panels)
-        self.racks = RackChanges(self.inventory, self._held, self._stored, request.power, adopt=request.adopt)
+        parents = {device.id: device.parent for device in request.ratings}
+        self.racks = RackChanges(self.inventory, self._held, self._stored, request.power, parents, adopt=request.adopt)
         self.warnings += self.racks.warnings
         self.released = self.racks.gone if request.release_gone else []
 
@@ -107,7 +108,8 @@ class Pull:
     def _rack_changes(self) -> Iterator[str]:
         for spec in self.racks.added:
             panels = " and ".join(spec.devices or ())
-            yield f"add the rack {spec.id}: {spec.power_kw:g} kW ({spec.labels[links.POWER]}) on {panels}"
+            source = "from its feeds" if spec.labels[links.POWER] == links.FROM_FEED else spec.labels[links.POWER]
+            yield f"add the rack {spec.id}: {spec.power_kw:g} kW ({source}) on {panels}"
         for spec in self.racks.changed:
             held = self._held.by_id[str(spec.id)]
             before = held.model_dump() | held.labels

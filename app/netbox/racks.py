@@ -1,8 +1,7 @@
 """What a pull does to a hall's racks."""
 
-import math
 from collections import Counter
-from fractions import Fraction
+from collections.abc import Mapping
 from typing import Any
 
 from pydantic import ValidationError
@@ -12,7 +11,8 @@ from app.netbox import links
 from app.netbox.errors import SyncError
 from app.netbox.inventory import Inventory, Rack, counted
 from app.netbox.links import Links
-from app.netbox.power import Power, PowerRule, allowance
+from app.netbox.power import Power, PowerRule
+from app.netbox.supply import Supply
 from app.sheets.findings import listed
 
 _MOST_CORDS = 6
@@ -22,9 +22,16 @@ class RackChanges:
     """Works them out, and changes nothing."""
 
     def __init__(
-        self, inventory: Inventory, held: Links, stored: DatacenterSpec | None, rule: PowerRule, *, adopt: bool
+        self,
+        inventory: Inventory,
+        held: Links,
+        stored: DatacenterSpec | None,
+        rule: PowerRule,
+        parents: Mapping[str, str | None],
+        *,
+        adopt: bool,
     ) -> None:
-        self._inventory, self._held, self._rule = inventory, held, rule
+        self._inventory, self._held, self._rule, self._parents = inventory, held, rule, parents
         self._feeds_at = feeds_by_position(stored)
         self.added: list[DemandSpec] = []
         self.changed: list[DemandSpec] = []
@@ -57,15 +64,15 @@ class RackChanges:
         per_panel = self._inventory.feeds_per_panel(rack)
         if len(per_panel) > _MOST_CORDS:
             raise SyncError(f"{name!r} is fed from {len(per_panel)} panels, and a rack has {_MOST_CORDS} at most.")
-        # A power that is about to be raised cannot come from the demand, or each pull would raise it again.
-        is_even = allowance(per_panel.values()) == 1
-        power = self._rule.power_of(rack, self._inventory.carrying(rack), held if is_even else None)
+        feeds = [(self._inventory.panel_of(feed), feed) for feed in self._inventory.carrying(rack)]
+        supply = Supply(feeds, self._parents, self._rule.power_factor)
+        power = self._rule.power_of(rack, supply, held)
         self.power_sources.setdefault(power.source.partition(" on ")[0], []).append(name)
-        self._warn_of_feeds(name, rack, power)
+        self._warn_of_feeds(name, rack, power, supply)
         is_recabled = held is None or set(held.devices) != set(per_panel)
         fields: dict[str, Any] = {
             "id": held.id if held else name,
-            "power_kw": self._covering_kw(name, power.kw, per_panel),
+            "power_kw": self._covering_kw(name, power.kw, supply, per_panel),
             "labels": links.labels_for(rack, power.source, held.labels if held else {}),
         }
         if is_recabled:
@@ -90,10 +97,9 @@ class RackChanges:
             self.renamed[str(held.id)] = name
         return name
 
-    def _covering_kw(self, name: str, power_kw: float, per_panel: Counter[str]) -> float:
-        if (factor := allowance(per_panel.values())) == 1:
+    def _covering_kw(self, name: str, power_kw: float, supply: Supply, per_panel: Counter[str]) -> float:
+        if (covering_kw := supply.covering_kw(power_kw)) == power_kw:
             return power_kw
-        covering_kw = math.ceil(Fraction(str(power_kw)) * factor * 1000) / 1000
         spread = listed(f"{counted(count, 'feed')} on {panel}" for panel, count in per_panel.items())
         self.warnings.append(
             f"{name} has {spread}. Its {power_kw:g} kW counts as {covering_kw:g} kW, "
@@ -113,14 +119,16 @@ class RackChanges:
             f"{listed(sorted(panels))}, or put the rack in its position in Twinfeed and pull with --adopt."
         )
 
-    def _warn_of_feeds(self, name: str, rack: Rack, power: Power) -> None:
+    def _warn_of_feeds(self, name: str, rack: Rack, power: Power, supply: Supply) -> None:
         feeds, carrying = self._inventory.feeds_of(rack), self._inventory.carrying(rack)
         if idle := [f"{feed.name} ({feed.status})" for feed in feeds if feed not in carrying]:
             self.warnings.append(f"{name} is counted on its {carrying[0].status} feeds alone, without {listed(idle)}.")
         if carrying[0].status not in ("active", "planned"):
             self.warnings.append(f"{name} has no active or planned feed, and is counted on those that it has.")
-        if power.source != links.FROM_FEED and power.kw > (smallest_kw := self._rule.smallest_kw(carrying)):
-            self.warnings.append(f"{name} has {power.kw:g} kW, but its smallest feed carries {smallest_kw:g} kW.")
+        if power.kw > supply.firm_kw:
+            self.warnings.append(
+                f"{name} has {power.kw:g} kW, but its feeds can be relied on for {supply.firm_kw:g} kW."
+            )
         if power.kw == 0:
             self.warnings.append(f"{name} is counted with no power.")
 

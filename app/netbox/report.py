@@ -58,7 +58,7 @@ class PullReport(BaseModel):
 
 def _explained(source: str) -> str:
     if source == links.FROM_FEED:
-        return "the smallest feed's available VA times the power factor"
+        return "the VA that their feeds deliver after the worst failure, times the power factor"
     if source.startswith(links.FROM_FIELD):
         return f"the custom {source}, in kW"
     return "as given to twinfeed netbox place"

@@ -1,14 +1,111 @@
-from fractions import Fraction
-from itertools import combinations, product
+"""The power that a rack is counted with, for feeds that the recorded site does not have."""
+
+import random
+from collections import Counter
+from contextlib import closing
+from types import SimpleNamespace
 
 import pytest
 
-from app.netbox.power import allowance
+from app.client import Client, DeviceSpec
+from app.netbox.inventory import Feed, Inventory, Panel, Rack, Site
+from app.netbox.power import PowerRule
+from app.netbox.pull import Pull, PullRequest
+from app.netbox.supply import Supply
+from tests.halls import HallOverHttp, expect
+
+PANELS = [f"{side}{number}" for side in "ABC" for number in (1, 2, 3)]
+PARENTS = {panel: f"UPS-{panel[0]}" for panel in PANELS} | dict.fromkeys(["UPS-A", "UPS-B", "UPS-C"])
+LARGE = {"voltage": 400, "amperage": 32, "phase": "three-phase"}  # 17,736 VA
+HALF = LARGE | {"amperage": 16}  # 8,868 VA
+SMALL = {"voltage": 120, "amperage": 15, "phase": "single-phase"}  # 1,440 VA
 
 
-@pytest.mark.parametrize("panels", [1, 2, 3, 4])
-def test_the_allowance_is_the_least_that_covers_each_panels_share_in_any_failure(panels):
-    for feeds in product([1, 2, 3], repeat=panels):
-        survivors = [live for count in range(1, panels + 1) for live in combinations(feeds, count)]
-        understated_by = [Fraction(own, sum(live)) / Fraction(1, len(live)) for live in survivors for own in live]
-        assert allowance(feeds) == max(understated_by)
+def on(panels, size):
+    return [(panel, size) for panel in panels.split()]
+
+
+def site_with(cords):
+    """Of one rack."""
+    site, counts = {"id": 1, "name": "Site"}, Counter(panel for panel, _ in cords)
+    there = {"site": site, "location": None}
+    rack = Rack(id=1, name="R1", powerfeed_count=len(cords), custom_fields={}, **there)
+    panels = {name: Panel(id=id, name=name, powerfeed_count=counts[name], **there) for id, name in enumerate(PANELS)}
+    usual = {"rack": rack, "status": "active", "type": "primary", "supply": "ac", "max_utilization": 80}
+    feeds = [
+        Feed(id=id, name=f"F{id}", power_panel=panels[panel], **usual | size) for id, (panel, size) in enumerate(cords)
+    ]
+    return Inventory(Site(slug="site", rack_count=1, **site), [rack], list(panels.values()), feeds)
+
+
+def supply_of(cords):
+    site = site_with(cords)
+    return Supply([(site.panel_of(feed), feed) for feed in site.feeds], PARENTS, power_factor=1)
+
+
+@pytest.fixture
+def pull(server, tmp_path):
+    """Pulls a rack with these feeds, always into the same hall, and gives that."""
+    hall = HallOverHttp(server.http, tmp_path.name)
+    ratings = [DeviceSpec(id=name, parent=parent, capacity_kw=200, failover_kw=300) for name, parent in PARENTS.items()]
+    request = PullRequest(hall.name, "site", ratings, PowerRule(1, None), ["A1,B1"], False, False, False)
+
+    def pulled(cords):
+        netbox = SimpleNamespace(read_site=lambda _: site_with(cords))
+        with closing(Client(server.url)) as client:
+            Pull(client, netbox, request).carry_out()
+            assert Pull(client, netbox, request).changes() == []
+        return hall
+
+    return pulled
+
+
+@pytest.mark.parametrize(
+    ("cords", "power_kw"),
+    [
+        (on("A1", LARGE), 17.736),
+        (on("A1 B1", LARGE), 17.736),
+        (on("A1", LARGE) + on("B1", HALF), 8.868),
+        (on("A1 A1 A1 B1 B1 B1", LARGE), 53.208),
+        (on("A1 A2 A3 B1 B2 B3", LARGE), 53.208),
+        (on("A1 B1", LARGE) + on("A1 B1", SMALL), 19.176),
+        # Without A1, B1 carries all but the small feeds' 2.88 kW, and is one panel of three.
+        (on("A1 B1", LARGE) + on("A2 B2", SMALL), 48.888),
+        (on("A1 B1 C1", LARGE), 35.472),
+        (on("A1 A2 A3", LARGE), 35.472),
+        (on("A1 A1", LARGE), 35.472),
+        (on("A1", LARGE) + on("A1", HALF | {"type": "redundant"}), 8.868),
+        (on("A1 B1", LARGE) + on("A1 B1", LARGE | {"status": "offline"}), 17.736),
+    ],
+)
+def test_a_rack_counts_as_what_its_feeds_deliver_after_the_worst_failure(pull, cords, power_kw):
+    assert [demand["power_kw"] for demand in pull(cords).demands()] == [power_kw]
+
+
+def test_the_power_of_a_placed_rack_holds_until_it_gets_more_feeds(pull):
+    hall = pull(on("A1 B1", LARGE))
+    labels = hall.demands()[0]["labels"] | {"netbox_power": "placed on 17736 VA"}
+    expect(200, hall.put_demand("R1", 12, labels=labels))
+    assert pull(on("A1 B1", LARGE)).state()["placed_kw"] == 12
+    assert pull(on("A1 A1 B1 B1", LARGE)).state()["placed_kw"] == 35.472
+
+
+def test_a_power_beyond_the_feeds_is_raised_in_the_same_proportion():
+    assert supply_of(on("A1", LARGE) + on("B1", SMALL)).covering_kw(10) == 10
+    assert supply_of(on("A1 B1", LARGE) + on("A2 B2", SMALL)).covering_kw(2 * 19.176) == 2 * 48.888
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_raised_power_is_the_least_that_covers_each_panel_in_every_failure(seed):
+    rng = random.Random(seed)
+    cords = [(rng.choice(PANELS), rng.choice([LARGE, HALF, SMALL])) for _ in range(rng.randint(2, 6))]
+    supply, feeds = supply_of(cords), site_with(cords).feeds
+    drawn_w, needed_w = rng.randint(supply.firm_va // 2, supply.firm_va), 0
+    for lost in ["nothing", *PARENTS]:
+        live = [feed for feed in feeds if lost not in (feed.power_panel.name, PARENTS[feed.power_panel.name])]
+        # Each feed that is not full takes one more watt in turn.
+        turns = sorted((watt, feed.power_panel.name) for feed in live for watt in range(feed.available_va))
+        if loads := Counter(panel for _, panel in turns[:drawn_w]):
+            assert loads.total() == drawn_w
+            needed_w = max(needed_w, max(loads.values()) * len(loads))
+    assert supply.covering_kw(drawn_w / 1000) == pytest.approx(needed_w / 1000, abs=0.02)

@@ -36,7 +36,7 @@ def test_every_fed_rack_of_the_site_is_counted_and_a_second_pull_changes_nothing
     assert limits == {(100, 150), (40, 60)}
     for line in [
         "Saw 11 racks, 6 panels and 20 feeds at untidy.",
-        "Power of 9 racks: the smallest feed's available VA times the power factor.",
+        "Power of 9 racks: the VA that their feeds deliver after the worst failure, times the power factor.",
         "Racks with no feed: New/é, Sized.",
         "Feeds with no rack, whose load is not counted: Chiller on =Spare.",
         "would cut them off: Closet (NetBox 3), Closet (NetBox 4), Limping, One panel.",
@@ -59,7 +59,7 @@ def test_a_custom_field_gives_the_power_where_it_is_filled_in(operator):
 
 
 def test_a_dry_run_shows_the_differences_and_stores_nothing(operator):
-    assert "add the rack R1: 2.65 kW (smallest feed) on A1 and B1" in operator.pull("--dry-run")
+    assert "add the rack R1: 2.65 kW (from its feeds) on A1 and B1" in operator.pull("--dry-run")
     assert not has_hall(operator)
     operator.pull()
     before = operator.version()
@@ -84,6 +84,12 @@ def test_panels_that_turn_out_to_share_a_ups_leave_their_racks_unprotected(opera
     assert "R1" in operator.hall.state()["unprotected"]
     assert frozenset(["A1", "B1"]) not in pairs(operator)
     operator.check_a_pull_changes_nothing()
+
+
+def test_a_rack_on_three_upss_may_draw_what_two_of_them_deliver(operator):
+    operator.rate(RATINGS.replace(f'"{B2}",UPS-B', f'"{B2}",UPS-C') + "UPS-C,,100,150\n")
+    operator.pull()
+    assert operator.racks() == PULLED | {"Triple": (10.598, "A1", "B1", B2)}
 
 
 def test_a_blank_parent_is_independence_only_if_the_user_says_so(operator):
