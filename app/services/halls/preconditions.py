@@ -1,5 +1,6 @@
 """Entity tags, by which an operator's change is refused if another has changed the hall's document meanwhile."""
 
+import re
 from dataclasses import dataclass
 
 from app.domain.errors import Code, RefusedError
@@ -7,8 +8,12 @@ from app.schemas.datacenters import DatacenterSpec
 
 
 def is_listed(etag: str, header: str) -> bool:
-    """A proxy that compresses marks a tag as weak, and a shell may eat its quotes. It is the same tag."""
-    return any(tag.strip().removeprefix("W/").strip('"') in ("*", etag.strip('"')) for tag in header.split(","))
+    """A tag is known by its digest, whatever stands around that.
+
+    A proxy that compresses marks it as weak or adds a word such as `-gzip`, and a shell may eat its quotes.
+    """
+    is_any = any(tag.strip().removeprefix("W/").strip('"') == "*" for tag in header.split(","))
+    return is_any or etag.strip('"') in re.findall("[0-9A-Za-z]+", header)
 
 
 @dataclass(frozen=True, slots=True)
