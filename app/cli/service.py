@@ -1,19 +1,23 @@
 """The commands that run the service, or prepare and check it. Their settings are TWINFEED_* variables."""
 
 import logging
+import multiprocessing
 import os
 import signal
 import sys
 import tempfile
 import threading
 from contextlib import ExitStack
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from app import logs
 from app.domain.errors import SetupError
 from app.services.operations import garbage_collection
+
+if TYPE_CHECKING:
+    from fastapi import FastAPI
 
 _LONGEST_DRAIN_S = 65
 
@@ -44,7 +48,7 @@ def serve(
             folder = cleanup.enter_context(tempfile.TemporaryDirectory(prefix="twinfeed-metrics-"))
             os.environ["PROMETHEUS_MULTIPROC_DIR"] = folder
         uvicorn.run(
-            "app.api.application:create_app",
+            f"{__name__}:{create_served_app.__name__}",
             factory=True,
             host=host,
             port=port,
@@ -56,6 +60,20 @@ def serve(
             timeout_graceful_shutdown=_LONGEST_DRAIN_S,
             timeout_worker_healthcheck=60,
         )
+
+
+def create_served_app() -> "FastAPI":
+    """In each process that serves. uvicorn would leave those of `--workers` running after the command is killed."""
+    from app.api.application import create_app
+
+    threading.Thread(target=_stop_with_parent, name="parent watch", daemon=True).start()
+    return create_app()
+
+
+def _stop_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os.kill(os.getpid(), signal.SIGTERM)
 
 
 def worker() -> None:

@@ -1,7 +1,6 @@
 """Imported once, by the process that every solve is forked from."""
 
 import os
-import signal
 
 from app import logs
 from app.compiler_turns import on_first_compile
@@ -19,7 +18,6 @@ def _announce() -> None:
     compiling.announce("the planner", "Plans wait for it.")
 
 
-signal.signal(signal.SIGINT, signal.SIG_IGN)
 # Requests go first, ahead of this compiling and of every solve, which inherits the priority.
 os.nice(_LOWER_PRIORITY)
 on_first_compile(_announce)

@@ -13,13 +13,16 @@ from app.domain.errors import Code, RefusedError
 
 OnProgress = Callable[[int, int], None]
 
+_LIFELINE = "app.services.solving.solver_lifeline"
 _PRELOAD = "app.services.solving.solver_preload"
 _ENTRY_POINT = "app.cli.main"
 """multiprocessing runs the `twinfeed` script again in each solve, and its imports would be half of a small one."""
 
 # Each solve is forked from one process that has its kernels compiled, so it starts in milliseconds.
 _processes = multiprocessing.get_context("forkserver")
-_processes.set_forkserver_preload([_PRELOAD, _ENTRY_POINT])
+_processes.set_forkserver_preload([_LIFELINE, _PRELOAD, _ENTRY_POINT])
+# For the lifeline, which cannot ask who its parent is: this process may be gone before that one has started.
+os.environ["SOLVER_PARENT_PID"] = str(os.getpid())
 _in_doubt = threading.Event()
 """Set at the start and by a solve that fails, until a trial succeeds."""
 _one_trial = threading.Lock()
