@@ -5,8 +5,11 @@ import time
 from contextlib import suppress
 from typing import Any
 
-from sqlalchemy import URL, Engine, create_engine, event, make_url
+from psycopg.errors import ReadOnlySqlTransaction
+from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
+from sqlalchemy.engine import ExceptionContext
 from sqlalchemy.exc import ArgumentError
+from sqlalchemy.pool import ConnectionPoolEntry
 
 from app.domain.errors import SetupError
 
@@ -16,7 +19,7 @@ LONGEST_SILENCE_S = 60
 LONGEST_WAL_BYTES = 4 * 1024 * 1024
 """About SQLite's own threshold for a checkpoint, 1,000 pages."""
 SESSION_MARK = int.from_bytes(b"twin")
-"""Each PostgreSQL session shares this advisory lock, which tells it from an operator's or a backup's."""
+"""Each PostgreSQL transaction shares this advisory lock, which tells it from an operator's or a backup's."""
 
 # The first with RETURNING.
 _OLDEST_SQLITE = (3, 35)
@@ -98,13 +101,46 @@ def _postgres(url: URL) -> Engine:
     query = {**_POSTGRES_DEFAULTS, **url.query, "client_encoding": "utf8"}
     url = url.set(drivername="postgresql+psycopg", query=query)
     engine = create_engine(url, isolation_level="READ COMMITTED", pool_pre_ping=True, **_POOL)
-
-    @event.listens_for(engine, "connect")
-    def prepare(connection: Any, _: Any) -> None:
-        connection.execute(";".join(f"SET {name} = '{value}'" for name, value in _POSTGRES_SESSION.items()))
-        connection.execute(f"SELECT pg_advisory_lock_shared({SESSION_MARK}, 0)")
-        if connection.execute("SHOW synchronous_commit").fetchone() == ("off",):
-            connection.execute("SET synchronous_commit = on")
-        connection.commit()
-
+    event.listen(engine, "connect", _prepare_session)
+    event.listen(engine, "begin", _prepare_transaction)
+    event.listen(engine, "handle_error", _reconnect_if_read_only)
     return engine
+
+
+def _prepare_session(connection: Any, entry: ConnectionPoolEntry) -> None:
+    backend_pid, read_only = connection.execute(
+        "SELECT pg_backend_pid(), current_setting('transaction_read_only')"
+    ).fetchone()
+    # A pooler greets its clients with a process id of its own making. Behind one, each transaction may get another
+    # session, so nothing may be left in a session: no prepared statement, no setting and no lock.
+    entry.info["is_pooled"] = backend_pid != connection.info.backend_pid
+    if entry.info["is_pooled"]:
+        connection.prepare_threshold = None
+    else:
+        connection.execute(_set_up(for_one_transaction=False))
+    connection.commit()
+    if read_only == "on":
+        # It may stay so after the database takes writes again, so it is used once and then replaced.
+        entry.invalidate(soft=True)
+
+
+def _prepare_transaction(connection: Connection) -> None:
+    if connection.info["is_pooled"]:
+        connection.exec_driver_sql(_set_up(for_one_transaction=True))
+
+
+def _set_up(*, for_one_transaction: bool) -> str:
+    """One statement that makes the settings and takes the mark."""
+    settings = (f"set_config('{name}', '{value}', {for_one_transaction})" for name, value in _POSTGRES_SESSION.items())
+    durable = f"set_config('synchronous_commit', 'on', {for_one_transaction})"
+    lock = "pg_advisory_xact_lock_shared" if for_one_transaction else "pg_advisory_lock_shared"
+    return (
+        f"SELECT {', '.join(settings)}, {lock}({SESSION_MARK}, 0), "
+        f"CASE current_setting('synchronous_commit') WHEN 'off' THEN {durable} END"
+    )
+
+
+def _reconnect_if_read_only(failure: ExceptionContext) -> None:
+    """A new connection may reach a new primary. Hanging up in mid-transaction makes a pooler drop its session too."""
+    if isinstance(failure.original_exception, ReadOnlySqlTransaction):
+        failure.is_disconnect = True

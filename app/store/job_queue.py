@@ -8,6 +8,8 @@ from collections.abc import Callable
 from datetime import datetime
 
 from dbos import DBOS, DBOSClient, DBOSPortableJSONSerializer, EnqueueOptions
+from dbos._migration import ensure_dbos_schema, run_dbos_migrations, should_migrate
+from sqlalchemy import Engine
 
 from app.store.database import Database, Transaction, outages_refused
 from app.store.engines import open_engine
@@ -17,6 +19,8 @@ from app.store.jobs import Run
 _APPLICATION, _QUEUE, _WORKFLOW = "twinfeed", "plans", "run_plan_job"
 _APPLICATION_VERSION = "1"
 _POLL_S = 0.25
+_SCHEMA = "dbos"
+_TRY_MIGRATION_LOCK = f"SELECT pg_try_advisory_xact_lock({int.from_bytes(b'twinjobs')})"
 
 logger = logging.getLogger(__name__)
 
@@ -56,6 +60,7 @@ class _Slots:
 
 class JobQueue:
     def __init__(self, database: Database) -> None:
+        self._database = database
         self._url = database.engine.url.render_as_string(hide_password=False)
         self._client = DBOSClient(
             system_database_engine=database.engine,
@@ -67,7 +72,10 @@ class JobQueue:
 
     def migrate(self) -> None:
         with outages_refused():
-            DBOS.migrate(self._url)
+            if self._database.is_sqlite:
+                DBOS.migrate(self._url)
+            else:
+                _migrate_postgres(self._database.engine)
 
     def enqueue(self, transaction: Transaction, run: Run) -> None:
         options = EnqueueOptions(
@@ -126,3 +134,18 @@ class JobQueue:
         DBOS.destroy(destroy_registry=True, workflow_completion_timeout_sec=wait_s)
         self._slots.wait_for_all(deadline - time.monotonic())
         self._engine.dispose()
+
+
+def _migrate_postgres(engine: Engine) -> None:
+    """Not `DBOS.migrate`, whose connections keep a lock and prepared statements in sessions that a pooler shares.
+
+    Its indexes are built concurrently, which waits for every open snapshot. So nobody waits inside a statement for the
+    lock, and each try is rolled back, or psycopg would come to prepare it, and the holder would keep its snapshot.
+    """
+    while should_migrate(engine, _SCHEMA, use_listen_notify=True):
+        with engine.connect() as turn:
+            if turn.exec_driver_sql(_TRY_MIGRATION_LOCK).scalar():
+                ensure_dbos_schema(engine, _SCHEMA)
+                run_dbos_migrations(engine, _SCHEMA, use_listen_notify=True)
+                return
+        time.sleep(_POLL_S)
