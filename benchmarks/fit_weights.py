@@ -13,12 +13,12 @@ from statistics import fmean
 import numpy as np
 from numpy.random import Generator
 
-from app.compiled import Floats
+from app.compiling.kernels import Floats
 from app.domain.hall import Hall
 from app.moves.totals import usable_w
-from app.placement.occupancy import Occupancy
+from app.placement.compiled_loads import CompiledLoads
 from app.policies.adaptive import greedy
-from app.policies.adaptive.board import lay_out, rooms_of
+from app.policies.adaptive.board import device_room_of, lay_out
 from app.policies.adaptive.effort import EFFORTS
 from app.policies.adaptive.fitted import PAIR_LOOSE, PAIR_PARTNERS, PAIR_TIGHT, REQUEST_WEIGHTS, RequestWeights
 from app.policies.adaptive.requests.footprints import trace_all
@@ -80,12 +80,12 @@ def floor_subject(kind: str, seed: int) -> Subject:
     """The rule is told the true mix. Its score goes on a little past the first refusal, as in the look-ahead."""
     case = Case(kind, seed)
     ordered, counts = list(map(case.rack, case.entries)), np.array([entry["count"] for entry in case.entries])
-    racks, empty, rows = list(dict.fromkeys(ordered)), Occupancy(case.hall), np.arange(len(case.hall.floor.rows))
+    racks, empty, rows = list(dict.fromkeys(ordered)), CompiledLoads(case.hall), np.arange(len(case.hall.floor.rows))
     mix = Mix(racks, np.array(list(map(racks.index, ordered))), counts, case.chances, evidence=np.inf)
-    prints = trace_all(empty, racks, rows, len(racks) * len(case.hall.feeds))
-    assert prints is not None
-    pressure, powers_w = pressure_on(case.hall, mix, prints), mix.powers_w
-    board = set_up(empty, prints, rows, powers_w, pressure, tariff_for(case.hall, mix, pressure, REQUEST_WEIGHTS))
+    footprints = trace_all(empty, racks, rows, len(racks) * len(case.hall.feeds))
+    assert footprints is not None
+    pressure, powers_w = pressure_on(case.hall, mix, footprints), mix.powers_w
+    board = set_up(empty, footprints, rows, powers_w, pressure, tariff_for(case.hall, mix, pressure, REQUEST_WEIGHTS))
 
     def draw(rng: Generator, count: int) -> Trial:
         streams = [case.draw(rng) for _ in range(count)]
@@ -114,7 +114,10 @@ def fit_requests(generations: int) -> None:
 def pair_subject(row: int, distribution: str, failover_ratio: float) -> Subject:
     """The waste table is that of the empty hall throughout, as in a played future. The policy renews it as it goes."""
     hall = Hall.identical(PAIR_PARTNERS[row] + 1, 1_200_000, round(1_200_000 * failover_ratio))
-    rooms, sizes_w = rooms_of(Occupancy(hall)), np.concatenate([draw_stream(distribution, hall, n) for n in range(20)])
+    rooms, sizes_w = (
+        device_room_of(CompiledLoads(hall)),
+        np.concatenate([draw_stream(distribution, hall, n) for n in range(20)]),
+    )
     waste = expected_waste(sizes_w.astype(np.float64), rooms, tolerance_for(rooms.survey), EFFORTS["medium"])
     board = lay_out(rooms, hall.leaves, waste.mean_w)
 

@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 from numpy.random import Generator
 
-from app.compiled import Floats
-from app.domain.hall import Ints
+from app.compiling.kernels import Floats
 from app.domain.racks import COOLING, Rack
-from app.placement.occupancy import Occupancy
+from app.domain.supply import Ints
+from app.placement.compiled_loads import CompiledLoads
 from app.placement.presets import FIRST_FIT
 from app.placement.rows import RowSearch
 from app.schemas.datacenters import DatacenterSpec
@@ -85,7 +85,7 @@ class Case:
 
     def _cut_to_fit(self, orders: list[tuple[Json, float]]) -> list[tuple[Json, float]]:
         """Nobody orders what no row of the empty hall could take."""
-        empty, most, cut = Occupancy(self.hall), dict[Rack, int](), []
+        empty, most, cut = CompiledLoads(self.hall), dict[Rack, int](), []
         for entry, weight in sorted(orders, key=lambda order: -order[0]["count"]):
             if (rack := self.rack(entry)) not in most:
                 most[rack] = entry["count"]

@@ -11,7 +11,7 @@ from statistics import fmean, median
 
 from app.domain.hall import Hall
 from app.domain.racks import Request
-from app.placement.occupancy import Occupancy
+from app.placement.compiled_loads import CompiledLoads
 from app.policies.memory import Memory
 from app.policies.options import OPTIONS, PolicyName
 from app.policies.registry import warm_up
@@ -32,7 +32,7 @@ _TIMED = 500
 
 def fill(hall: Hall, name: str, requests: Sequence[Request]) -> tuple[float, list[float]]:
     """The share of the requests' power placed before the first refusal, and each decision's milliseconds of CPU."""
-    scheduler = Scheduler(Occupancy(hall), Memory(), _POLICIES[name], OPTIONS[_POLICIES[name]]())
+    scheduler = Scheduler(CompiledLoads(hall), Memory(), _POLICIES[name], OPTIONS[_POLICIES[name]]())
     decide = scheduler.decide if name == _POLICIES[name] else OneStep(scheduler).decide
     times_ms = []
     for request in requests:

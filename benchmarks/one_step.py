@@ -29,14 +29,14 @@ class OneStep:
     def __init__(self, scheduler: Scheduler) -> None:
         self._scheduler, hall = scheduler, scheduler.loads.hall
         self._hall = hall
-        self._pair_of = [frozenset(hall.root_of[device] for device in feeds) for feeds in hall.feeds]
+        self._pair_of = [frozenset(hall.supply.domain_of[device] for device in feeds) for feeds in hall.feeds]
         self._room_of = _rooms(self._pair_of)
         self._pairs_in = {room: {pair for pair in self._pair_of if pair <= room} for room in self._room_of}
 
     def decide(self, request: Request) -> Decision | None:
         loads, pair_kw = self._scheduler.loads, defaultdict[Roots, float](float)
-        for circuit, power_w in loads.circuit_w.items():
-            pair_kw[frozenset(self._hall.root_of[device] for device in circuit.devices)] += power_w / 1000
+        for circuit, draw in loads.draws.items():
+            pair_kw[frozenset(self._hall.supply.domain_of[device] for device in circuit.devices)] += draw.power_w / 1000
         for places in sorted(self._splits(request), key=lambda split: self._cost(request, split, pair_kw)):
             if vetted := self._scheduler.vetted(request, places):
                 return Decision(vetted, CALLER)

@@ -6,7 +6,7 @@ Nothing here uses the product's own checks. A placed rack has `devices` and `sha
 from collections import Counter
 from itertools import combinations, permutations
 
-from app.domain.hall import Device
+from app.domain.supply import Device
 from app.schemas.datacenters import DatacenterSpec
 from app.schemas.demands import DemandFields, spelled
 from tests import oracle

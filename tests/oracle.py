@@ -4,7 +4,8 @@ from fractions import Fraction
 from itertools import combinations
 from math import factorial
 
-from app.domain.hall import Device, Hall
+from app.domain.hall import Hall
+from app.domain.supply import Device
 
 SHARES = factorial(8)
 """Of a watt. They divide exactly among up to eight cords, and add up many times faster than fractions."""

@@ -2,11 +2,11 @@
 
 from app.domain import safety
 from app.domain.racks import Place, Rack
-from app.placement.occupancy import Occupancy
+from app.placement.compiled_loads import CompiledLoads
 
 
 def on_pairs(hall, placed=()):
-    return Occupancy(hall, [(Rack(power_w), Place(tuple(pair))) for pair, power_w in placed])
+    return CompiledLoads(hall, [(Rack(power_w), Place(tuple(pair))) for pair, power_w in placed])
 
 
 def pair_named(hall, names):
@@ -14,7 +14,7 @@ def pair_named(hall, names):
 
 
 def pair_w(loads):
-    return {circuit.devices: power_w for circuit, power_w in loads.circuit_w.items()}
+    return {circuit.devices: draw.power_w for circuit, draw in loads.draws.items()}
 
 
 def add(loads, pair, power_w):

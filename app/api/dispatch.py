@@ -10,7 +10,7 @@ from weakref import WeakValueDictionary
 from fastapi import Request
 from fastapi.concurrency import run_in_threadpool
 
-from app.compiler_turns import NotCompiledError, never_compiling
+from app.compiling.turns import NotCompiledError, never_compiling
 from app.domain.errors import Code, RefusedError
 from app.services.operations.runtime import Runtime
 from app.services.solving.solver_process import SolverProcess, Task

@@ -101,7 +101,7 @@ def worker() -> None:
 
 def compile_kernels() -> None:
     """Compile the policies and the planner now, so that no start has to. It needs no database."""
-    from app.compiler_turns import on_first_compile
+    from app.compiling.turns import on_first_compile
     from app.services.operations.compiling import compile_everything
 
     on_first_compile(lambda: typer.echo("Compiling the policies and the planner, which takes a minute or two."))

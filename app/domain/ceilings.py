@@ -1,13 +1,14 @@
 """Upper bounds on what a hall can still take, as formulas. Each says which new racks it covers.
 
-None asks anything of the racks that are there already: they may be miswired, or over a limit.
+None asks anything of the racks that are there already: they may be miswired, or over a limit. All rest on
+no device carrying less than it feeds.
 """
 
 from collections.abc import Collection, Iterable, Sequence
 
 from app.domain.hall import Hall
 from app.domain.loads import Loads
-from app.domain.racks import Rack
+from app.domain.racks import Occupant
 from app.domain.units import PARTS_PER_WATT
 
 
@@ -23,6 +24,8 @@ def shared_cords_w(loads: Loads, leaves: Collection[int]) -> int:
     For m identical devices with no load, it is min(m * capacity, (m - 1) * failover).
     """
     hall = loads.hall
+    if not hall.supply.is_plain_forest:
+        return any_cords_w(loads, leaves)
     normal_room = (hall.capacity - loads.load)[: len(hall)].tolist()
     failover_room = (hall.failover - loads.load)[: len(hall)].tolist()
     room = [min(normal_room[d], failover_room[d] - int(loads.worst_inherited[d])) for d in range(len(hall))]
@@ -50,14 +53,14 @@ def cords_of(loads: Loads, each: int, leaves: Collection[int]) -> int:
     return sum(_by_root(hall, room.tolist(), leaves).values())
 
 
-def within_meters(loads: Loads, rack: Rack, segments: Iterable[int], *, counting_positions: bool) -> float:
+def within_meters(loads: Loads, occupant: Occupant, segments: Iterable[int], *, counting_positions: bool) -> float:
     """How many such racks, or fractions of one, the meters of these segments allow. Infinite if one has no meter.
 
     Each segment is charged to its tightest meter, which holds no more for all of those together.
     """
     floor, used, tightest = loads.hall.floor, loads.load[len(loads.hall) :].tolist(), dict[int, float]()
     for segment in segments:
-        uses = [(meter, floor.meters[meter].use_by(rack)) for meter in floor.meters_of[segment]]
+        uses = [(meter, floor.meters[meter].use_by(occupant)) for meter in floor.meters_of[segment]]
         room = [
             (max(0, floor.meters[meter].limit - used[meter]) / use, meter)
             for meter, use in uses
@@ -73,7 +76,7 @@ def _by_root(hall: Hall, room: Sequence[int], leaves: Collection[int]) -> dict[i
     passed = [0] * len(hall)
     for leaf in leaves:
         passed[leaf] = max(0, room[leaf])
-    for devices, parents in reversed(hall.levels):
+    for devices, parents in reversed(hall.supply.levels):
         for device, parent in zip(devices.tolist(), parents.tolist(), strict=True):
             passed[parent] = max(0, min(room[parent], passed[parent] + passed[device]))
-    return {root: passed[root] for root in hall.roots}
+    return {root: passed[root] for root in hall.supply.roots}

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from app.domain.errors import Code, RefusedError, invalid_hall
-from app.domain.racks import COOLING, Rack, Sharing
+from app.domain.racks import COOLING, Occupant, Rack, Sharing
 
 MAX_SEGMENTS = 20_000
 MAX_POSITIONS = 200_000
@@ -43,8 +43,8 @@ class Meter(NamedTuple):
     resource: str
     limit: int
 
-    def use_by(self, rack: Rack) -> int:
-        return 1 if self.resource == POSITIONS else rack.need(self.resource)
+    def use_by(self, occupant: Occupant) -> int:
+        return 1 if self.resource == POSITIONS else occupant.need(self.resource)
 
 
 class Floor:

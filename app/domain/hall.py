@@ -1,7 +1,7 @@
-"""A hall's wiring: its devices, the trees they form, the pairs that are cabled, and its floor. It holds no load."""
+"""A hall's wiring: its devices and their supply, the pairs that are cabled, and its floor. It holds no load."""
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from itertools import combinations
 
@@ -9,29 +9,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.domain.errors import Code, RefusedError, invalid_hall
-from app.domain.floor import Floor, Segment
+from app.domain.floor import Floor, Meter, Segment
+from app.domain.supply import Device, Ints, Supply
 from app.domain.units import PARTS_PER_WATT
 
 MAX_DEVICES = 10_000
-MAX_DEPTH = 8
 
 Pair = tuple[int, int]
 """Two device numbers of a hall, the lower first."""
 
-Ints = NDArray[np.int64]
-
 
 def pair_of(one: int, other: int) -> Pair:
     return (int(one), int(other)) if one < other else (int(other), int(one))
-
-
-@dataclass(frozen=True, slots=True)
-class Device:
-    id: str
-    capacity_w: int
-    failover_w: int
-    parent: str | None = None
-    closed: bool = False
 
 
 class Hall:
@@ -44,13 +33,8 @@ class Hall:
         floor: Floor | None = None,
     ) -> None:
         self.devices = tuple(devices)
-        self.number = _numbers(self.devices)
-        self.chains = [self._chain(device) for device in self.devices]
-        """Each device, then its ancestors up to the root."""
-        self.root_of = [chain[-1] for chain in self.chains]
-        self.roots = sorted(set(self.root_of))
-        self._parents = {chain[1] for chain in self.chains if len(chain) > 1}
-        self.leaves = [device for device in range(len(self)) if device not in self._parents]
+        self.supply = Supply(self.devices)
+        self.number, self.leaves = self.supply.number, self.supply.leaves
         self.capacity_w: Ints = np.array([device.capacity_w for device in self.devices], dtype=np.int64)
         self.failover_w: Ints = np.array([device.failover_w for device in self.devices], dtype=np.int64)
         self.allowed_pairs: frozenset[Pair] | None = None
@@ -66,7 +50,7 @@ class Hall:
         """These two are by gauge: the devices, in parts, and then the floor's meters."""
         if self.floor and self.allowed_pairs is not None:
             raise invalid_hall("Segments say what is cabled, so a hall that has them takes no allowed_pairs.")
-        if len(self.roots) < 2:
+        if self.supply.domain_count < 2:
             raise invalid_hall("The hall has no valid pair: it needs devices under at least two different roots.")
         if self.allowed_pairs is not None and not self.allowed_pairs:
             raise invalid_hall("The hall has no valid pair: allowed_pairs is empty. Leave it out to allow every pair.")
@@ -79,15 +63,20 @@ class Hall:
     def __len__(self) -> int:
         return len(self.devices)
 
+    def domains_of(self, leaves: Iterable[int]) -> set[int]:
+        return {self.supply.domain_of[leaf] for leaf in leaves}
+
     def closing(self, numbers: Collection[int]) -> "Hall":
         """The same hall with these devices closed too."""
         devices = [replace(device, closed=device.closed or n in numbers) for n, device in enumerate(self.devices)]
         return Hall(devices, map(self.names, self.allowed_pairs) if self.allowed_pairs else None, self.floor)
 
-    def beneath(self, numbers: Collection[int]) -> set[int]:
-        """These devices and all that they feed."""
-        tops = set(numbers)
-        return {device for device, chain in enumerate(self.chains) if not tops.isdisjoint(chain)}
+    def positions_gauge(self, segment: int) -> int:
+        return len(self) + segment
+
+    def meter_at(self, gauge: int) -> Meter | None:
+        """None for a device."""
+        return self.floor.meters[gauge - len(self)] if gauge >= len(self) else None
 
     def names(self, devices: Iterable[int]) -> list[str]:
         return [self.devices[device].id for device in devices]
@@ -101,23 +90,23 @@ class Hall:
         return tuple(map(self.find, names))
 
     def wiring_fault(
-        self, cords: Sequence[int], segment: int | None = None, *, may_share_root: bool = False
+        self, cords: Sequence[int], segment: int | None = None, *, may_share_domain: bool = False
     ) -> str | None:
         """Why no demand can be plugged into these devices, or None if one can."""
         for device in cords:
             if cords.count(device) > 1:
                 return f"'{self.devices[device].id}' is named twice, and each cord needs a device of its own"
-            if device in self._parents:
+            if device in self.supply.sources:
                 return f"'{self.devices[device].id}' feeds other devices, and demands plug into the lowest level"
             if segment is not None and device not in self.feeds[segment]:
                 return f"segment '{self.floor.segments[segment].id}' is not cabled to '{self.devices[device].id}'"
         for pair in combinations(cords, 2):
-            if (root := self.root_of[pair[0]]) != self.root_of[pair[1]]:
+            if (domain := self.supply.domain_of[pair[0]]) != self.supply.domain_of[pair[1]]:
                 if self.allowed_pairs is not None and pair_of(*pair) not in self.allowed_pairs:
                     return "'{}' and '{}' are not among the allowed pairs".format(*self.names(pair))
-            elif not may_share_root:
+            elif not may_share_domain:
                 return "'{}' and '{}' both hang under '{}', whose failure would cut both".format(
-                    *self.names([*pair, root])
+                    *self.names([*pair, domain])
                 )
         return None
 
@@ -127,13 +116,15 @@ class Hall:
         return [n for n in on_first if (within is None or n in within) and set(cords).issubset(self.feeds[n])]
 
     def partner_count(self, device: int, among: Collection[int] | None = None) -> int:
-        """How many other roots, of all or `among` these, the device can share demands with."""
+        """How many other fault domains, of all or `among` these, the device can share demands with."""
         if self._partners is None:
-            return len(self.roots) - 1 if among is None else len(among) - (self.root_of[device] in among)
-        return sum(among is None or root in among for root in self._partners[device])
+            return (
+                self.supply.domain_count - 1 if among is None else len(among) - (self.supply.domain_of[device] in among)
+            )
+        return sum(among is None or domain in among for domain in self._partners[device])
 
-    def are_partners(self, device: int, root: int) -> bool:
-        return root != self.root_of[device] if self._partners is None else root in self._partners[device]
+    def are_partners(self, device: int, domain: int) -> bool:
+        return domain != self.supply.domain_of[device] if self._partners is None else domain in self._partners[device]
 
     @cached_property
     def _segments_by_device(self) -> dict[int, list[int]]:
@@ -147,19 +138,20 @@ class Hall:
     def _partners(self) -> list[set[int]] | None:
         if self.allowed_pairs is None and not self.floor:
             return None
-        roots: list[set[int]] = [set() for _ in self.devices]
+        partners: list[set[int]] = [set() for _ in self.devices]
         for together in self.allowed_pairs or self.feeds:
+            domains = self.domains_of(together)
             for own in together:
-                for device in self.chains[own]:
-                    roots[device].update(self.root_of[other] for other in together)
-        return [found - {root} for found, root in zip(roots, self.root_of, strict=True)]
+                for device in self.supply.paths[own]:
+                    partners[device].update(domains)
+        return [found - {domain} for found, domain in zip(partners, self.supply.domain_of, strict=True)]
 
     @cached_property
     def departures_from_paper(self) -> tuple[str, ...]:
         """What puts this hall outside the paper's model of identical, fully connected devices."""
         every_pair = len(self) * (len(self) - 1) // 2
         found = {
-            "devices with parents": len(self.roots) < len(self),
+            "devices with parents": bool(self.supply.sources),
             "devices of different sizes": len({(d.capacity_w, d.failover_w) for d in self.devices}) > 1,
             "segments": bool(self.floor),
             "pairs that are not cabled": self.allowed_pairs is not None and len(self.allowed_pairs) < every_pair,
@@ -170,48 +162,30 @@ class Hall:
     def takes_demands(self) -> NDArray[np.bool_]:
         """True for each leaf that is not closed and has no closed ancestor."""
         mask = np.zeros(len(self), dtype=np.bool_)
-        mask[[leaf for leaf in self.leaves if not any(self.devices[d].closed for d in self.chains[leaf])]] = True
+        mask[[leaf for leaf in self.leaves if not any(self.devices[d].closed for d in self.supply.paths[leaf])]] = True
         return mask
 
     def is_closed_to(self, segment: int, cords: int) -> bool:
         """Whether the segment is closed, or so many of its feeds are that too few are left for these cords."""
         feeds = self.feeds[segment]
-        open_roots = {self.root_of[leaf] for leaf in feeds if self.takes_demands[leaf]}
-        has_enough = len({self.root_of[leaf] for leaf in feeds}) >= cords
-        return self.floor.segments[segment].closed or (has_enough and len(open_roots) < cords)
+        open_domains = self.domains_of(leaf for leaf in feeds if self.takes_demands[leaf])
+        has_enough = len(self.domains_of(feeds)) >= cords
+        return self.floor.segments[segment].closed or (has_enough and len(open_domains) < cords)
 
     @cached_property
     def open_segments(self) -> list[int]:
         """Those that take new racks with two cords."""
         return [segment for segment in range(len(self.feeds)) if not self.is_closed_to(segment, 2)]
 
-    @cached_property
-    def levels(self) -> list[tuple[Ints, Ints]]:
-        """For each depth below the roots, from the top down: the devices there, and the parent of each."""
-        by_depth: dict[int, list[tuple[int, ...]]] = {}
-        for chain in self.chains:
-            if len(chain) > 1:
-                by_depth.setdefault(len(chain), []).append(chain[:2])
-        tables = [np.array(by_depth[depth], dtype=np.int64) for depth in sorted(by_depth)]
-        return [(table[:, 0], table[:, 1]) for table in tables]
+    @property
+    def cabled_as(self) -> object:
+        """Equal for two halls in which `wiring_fault` says the same of any named devices."""
+        return list(self.number), self.supply.domain_of, self.leaves, self.allowed_pairs
 
     @cached_property
     def cabling(self) -> Ints | None:
         """`allowed_pairs` as a sorted array of two columns."""
         return None if self.allowed_pairs is None else np.array(sorted(self.allowed_pairs), dtype=np.int64)
-
-    def _chain(self, device: Device) -> tuple[int, ...]:
-        names = [device.id]
-        while (parent := device.parent) is not None:
-            if parent not in self.number:
-                raise invalid_hall(f"The parent of '{device.id}', '{parent}', is not a device of this hall.")
-            if parent in names:
-                raise invalid_hall(f"Parents form a cycle: {' -> '.join([*names, parent])}.")
-            if len(names) == MAX_DEPTH:
-                raise invalid_hall(f"The parents of '{names[0]}' form a cycle or go more than {MAX_DEPTH} levels deep.")
-            names.append(parent)
-            device = self.devices[self.number[parent]]
-        return tuple(self.number[name] for name in names)
 
     def _cabled_pair(self, names: Sequence[str]) -> Pair:
         pair = pair_of(*self._known(names, "allowed_pairs"))
@@ -221,8 +195,8 @@ class Hall:
 
     def _feeds(self, segment: Segment) -> tuple[int, ...]:
         feeds = self._known(segment.devices, f"Segment '{segment.id}'")
-        one_root = len({self.root_of[device] for device in feeds}) < 2
-        fault = self.wiring_fault(feeds, may_share_root=not one_root) or (one_root and "it has only one device")
+        one_domain = len(self.domains_of(feeds)) < 2
+        fault = self.wiring_fault(feeds, may_share_domain=not one_domain) or (one_domain and "it has only one device")
         if fault:
             raise invalid_hall(f"Segment '{segment.id}' is on no valid pair: {fault}.")
         return feeds
@@ -232,13 +206,3 @@ class Hall:
             if name not in self.number:
                 raise invalid_hall(f"{named_by} names '{name}', which is not a device of this hall.")
         return self.find_all(names)
-
-
-def _numbers(devices: Sequence[Device]) -> dict[str, int]:
-    numbers: dict[str, int] = {}
-    for number, device in enumerate(devices):
-        if numbers.setdefault(device.id, number) != number:
-            raise invalid_hall(f"The device id '{device.id}' appears twice.")
-        if device.failover_w < device.capacity_w:
-            raise invalid_hall(f"The failover limit of '{device.id}' is below its normal capacity.")
-    return numbers

@@ -1,18 +1,20 @@
 """What a hall carries. This is bookkeeping only: `safety.objection` says what may be added."""
 
 import copy
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Self, TypeVar
+from functools import partial
+from typing import Self
 
 import numpy as np
 
-from app.domain.footprint import Use, footprint
-from app.domain.hall import Hall, Ints
-from app.domain.racks import Place, Placed, Rack
-
-_Key = TypeVar("_Key")
+from app.domain.draw import NOTHING, Draw
+from app.domain.footprint import Use, on_devices, on_floor
+from app.domain.hall import Hall
+from app.domain.racks import Occupant, Place, Placed, Rack
+from app.domain.supply import Ints
 
 
 @dataclass(slots=True)
@@ -21,65 +23,119 @@ class Trial:
 
 
 class Loads:
-    """All follows from `circuit_w` and `standing`. Dictionary order does not, so no decision may depend on it."""
+    """All follows from `draws` and `occupants`. Dictionary order does not, so no decision may depend on it."""
 
     def __init__(self, hall: Hall, placed: Iterable[Placed] = ()) -> None:
         self.hall = hall
         self.placed_w = 0
-        self.circuit_w: dict[Place, int] = {}
-        """Power on each circuit that carries any."""
-        self.standing: dict[str, Rack] = {}
-        """The rack in each position that is taken."""
+        self.draws: dict[Place, Draw] = {}
+        """By each circuit that carries anything."""
+        self.occupants: dict[str, Occupant] = {}
+        """By each position that is taken."""
         self.load: Ints = np.zeros(len(hall.capacity), dtype=np.int64)
         self.worst_inherited: Ints = np.zeros(len(hall.capacity), dtype=np.int64)
         self.inherited: list[dict[int, int]] = [{} for _ in range(len(hall))]
-        """For each device, what moves onto it when a given branch fails."""
+        """For each device, what moves onto it when a given device fails."""
         self._groups: dict[str, tuple[str, int]] = {}
-        self._on_trial: list[tuple[Rack, Place, int]] | None = None
-        for rack, place in placed:
-            self.add(rack, place)
+        """Each group's row, and how many racks it has."""
+        self._undoing: list[Callable[[], None]] | None = None
+        self.add_all(placed)
 
-    def add(self, rack: Rack, place: Place) -> None:
-        """Power and floor are kept apart, so a place may hold only devices, or only a segment and position."""
-        self._count(rack, place, 1)
+    def add(self, rack: Rack, place: Place, times: int = 1) -> None:
+        """A place that names a position takes one rack."""
+        self.shift(place.circuit, Draw.of(rack) * times)
+        if place.segment is not None:
+            self.stand(rack.occupant, place.segment, [] if place.position is None else [place.position], times)
 
     def remove(self, rack: Rack, place: Place) -> None:
-        self._count(rack, place, -1)
+        self.add(rack, place, -1)
+
+    def add_all(self, placed: Iterable[Placed]) -> None:
+        """Draws are summed by circuit first, which is several times quicker in a large hall."""
+        draws: dict[Place, Draw] = {}
+        occupants: dict[str, Occupant] = {}
+        for (rack, cords, standby), times in Counter(self._noting(placed, occupants)).items():
+            circuit = Place(cords, standby).circuit
+            draws[circuit] = draws.get(circuit, NOTHING) + Draw.of(rack) * times
+        for circuit, draw in draws.items():
+            self.shift(circuit, draw)
+        self.set_occupants(occupants)
+
+    def shift(self, circuit: Place, change: Draw) -> None:
+        """Change what a circuit draws. This leaves the floor alone."""
+        self._charge(on_devices(self.hall, change, circuit))
+        self.placed_w += change.power_w
+        if draw := self.draws.get(circuit, NOTHING) + change:
+            self.draws[circuit] = draw
+        else:
+            self.draws.pop(circuit, None)
+        if self._undoing is not None:
+            self._undoing.append(partial(self._unshift, circuit, change))
+
+    def stand(self, occupant: Occupant, segment: int, positions: Sequence[str], times: int) -> None:
+        """Count so many such racks in a segment, or take them out if that is negative. This leaves the devices alone.
+
+        A search counts racks that have no positions yet.
+        """
+        self._charge(on_floor(self.hall, occupant, segment, times))
+        for position in positions:
+            if times > 0:
+                self.occupants[position] = occupant
+            else:
+                del self.occupants[position]
+        if occupant.group is not None:
+            row, members = self._groups.pop(occupant.group, (self.hall.floor.segments[segment].row, 0))
+            if members + times:
+                self._groups[occupant.group] = row, members + times
+        if self._undoing is not None:
+            self._undoing.append(partial(self.stand, occupant, segment, positions, -times))
+
+    def set_occupants(self, occupants: Mapping[str, Occupant | None]) -> None:
+        """None empties a position. All leave before any comes, since a whole group may have changed its row."""
+        leaving = {position: self.occupants[position] for position in occupants.keys() & self.occupants.keys()}
+        for sign, these in ((-1, leaving), (1, occupants)):
+            alike: dict[tuple[Occupant, int], list[str]] = {}
+            for position, occupant in these.items():
+                if occupant is not None:
+                    alike.setdefault((occupant, self.hall.floor.segment_of[position]), []).append(position)
+            for (occupant, segment), positions in alike.items():
+                self.stand(occupant, segment, positions, sign * len(positions))
 
     @contextmanager
     def trial(self) -> Iterator[Trial]:
         """All that the block adds and removes is undone at its end, unless it has set `kept`."""
-        outer, self._on_trial = self._on_trial, (changes := list[tuple[Rack, Place, int]]())
+        outer, self._undoing = self._undoing, (undoing := list[Callable[[], None]]())
         trial = Trial()
         try:
             yield trial
         finally:
-            self._on_trial = None
-            for rack, place, sign in () if trial.kept else reversed(changes):
-                self._count(rack, place, -sign)
-            self._on_trial = outer
+            self._undoing = None
+            for undo in () if trial.kept else reversed(undoing):
+                undo()
+            self._undoing = outer
             if trial.kept and outer is not None:
-                outer += changes
+                outer += undoing
 
     def failover_load(self, device: int) -> int:
         """The device's load under the worst single failure."""
         return int(self.load[device] + self.worst_inherited[device])
 
     def worst_failure(self, device: int) -> int | None:
-        """The branch whose failure loads this device most; the first of equals; None if none adds to its load."""
+        """The failure that loads this device most; the first of equals; None if none adds to its load."""
         inherited = self.inherited[device]
-        return min(inherited, key=lambda branch: (-inherited[branch], branch), default=None)
+        worst = (failed for failed, amount in inherited.items() if amount == self.worst_inherited[device])
+        return min(worst, default=None)
 
     def row_of(self, group: str | None) -> str | None:
         """Where the group's racks stand, if any does."""
         return self._groups[group][0] if group in self._groups else None
 
     def free_positions(self, segment: int) -> Iterable[str]:
-        return (name for name in self.hall.floor.segments[segment].positions if name not in self.standing)
+        return (name for name in self.hall.floor.segments[segment].positions if name not in self.occupants)
 
     def free_by_segment(self) -> list[int]:
         """How many positions are free in each."""
-        meters = slice(len(self.hall), len(self.hall) + len(self.hall.feeds))
+        meters = slice(self.hall.positions_gauge(0), self.hall.positions_gauge(len(self.hall.feeds)))
         free: list[int] = (self.hall.capacity[meters] - self.load[meters]).tolist()
         return free
 
@@ -93,43 +149,33 @@ class Loads:
 
     def copy(self) -> Self:
         twin = copy.copy(self)
-        twin._on_trial = None
-        twin.circuit_w, twin.standing, twin._groups = self.circuit_w.copy(), self.standing.copy(), self._groups.copy()
+        twin.draws, twin.occupants, twin._groups = self.draws.copy(), self.occupants.copy(), self._groups.copy()
         twin.load, twin.worst_inherited = self.load.copy(), self.worst_inherited.copy()
-        twin.inherited = [inherited.copy() for inherited in self.inherited]
+        twin.inherited, twin._undoing = [inherited.copy() for inherited in self.inherited], None
         return twin
 
-    def _count(self, rack: Rack, place: Place, sign: int) -> None:
-        self._charge(footprint(self.hall, rack, place), sign)
-        if self._on_trial is not None:
-            self._on_trial.append((rack, place, sign))
-        if place.devices:
-            self.placed_w += sign * rack.power_w
-            _shift(self.circuit_w, place.circuit, sign * rack.power_w)
-        if place.position is not None:
-            if sign > 0:
-                self.standing[place.position] = rack
-            else:
-                del self.standing[place.position]
-        if rack.group is not None and place.segment is not None:
-            row, members = self._groups.pop(rack.group, (self.hall.floor.segments[place.segment].row, 0))
-            if members + sign:
-                self._groups[rack.group] = row, members + sign
+    def _noting(
+        self, placed: Iterable[Placed], occupants: dict[str, Occupant]
+    ) -> Iterator[tuple[Rack, tuple[int, ...], bool]]:
+        for rack, (cords, standby, segment, position) in placed:
+            if position is not None:
+                occupants[position] = rack.occupant
+            elif segment is not None:
+                self.stand(rack.occupant, segment, [], 1)
+            yield rack, cords, standby
 
-    def _charge(self, uses: Sequence[Use], sign: int) -> None:
+    def _unshift(self, circuit: Place, change: Draw) -> None:
+        self.shift(circuit, change * -1)
+
+    def _charge(self, uses: Sequence[Use]) -> None:
+        worst = self.worst_inherited
         for gauge, load, gains in uses:
-            self.load[gauge] += sign * load
-            for branch, gain in gains:
-                inherited = _shift(self.inherited[gauge], branch, sign * gain)
-                if sign < 0 and inherited + gain == self.worst_inherited[gauge]:
-                    self.worst_inherited[gauge] = max(self.inherited[gauge].values(), default=0)
-                elif inherited > self.worst_inherited[gauge]:
-                    self.worst_inherited[gauge] = inherited
-
-
-def _shift(totals: dict[_Key, int], key: _Key, change: int) -> int:
-    if total := totals.get(key, 0) + change:
-        totals[key] = total
-    else:
-        totals.pop(key, None)
-    return total
+            self.load[gauge] += load
+            for failed, gain in gains:
+                inherited = self.inherited[gauge]
+                if after := (before := inherited.pop(failed, 0)) + gain:
+                    inherited[failed] = after
+                if after > worst[gauge]:
+                    worst[gauge] = after
+                elif gain < 0 and before == worst[gauge]:
+                    worst[gauge] = max([0, *inherited.values()])

@@ -9,13 +9,27 @@ COOLING = "cooling_kw"
 Sharing = Literal["even", "standby"]
 
 
+Needs = tuple[tuple[str, int], ...]
+"""Thousandths of each resource, in order of name."""
+
+
+class Occupant(NamedTuple):
+    """All that the floor knows of the rack in a position. It is stored field by field."""
+
+    power_w: int
+    needs: Needs = ()
+    group: str | None = None
+
+    def need(self, resource: str) -> int:
+        return dict(self.needs).get(resource, self.power_w if resource == COOLING else 0)
+
+
 class Rack(NamedTuple):
     power_w: int
     cords: int = 2
     sharing: Sharing | None = None
     """None leaves it to the segment, and where that says nothing it is even."""
-    needs: tuple[tuple[str, int], ...] = ()
-    """Thousandths of each resource, in order of name."""
+    needs: Needs = ()
     group: str | None = None
     devices: tuple[int, ...] = ()
     within: range | None = None
@@ -30,10 +44,11 @@ class Rack(NamedTuple):
     @property
     def anywhere(self) -> "Rack":
         """Without its group, or anything else that narrows the choice of a place."""
-        return Rack(self.power_w, self.cords, self.sharing, self.needs)
+        return self._replace(group=None, devices=(), within=None, position=None)
 
-    def need(self, resource: str) -> int:
-        return dict(self.needs).get(resource, self.power_w if resource == COOLING else 0)
+    @property
+    def occupant(self) -> Occupant:
+        return Occupant(self.power_w, self.needs, self.group)
 
 
 class Place(NamedTuple):

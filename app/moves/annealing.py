@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.compiled import NONE, compiled, inlined, uncounted
-from app.domain.hall import Ints
+from app.compiling.kernels import NONE, compiled, inlined, uncounted
+from app.domain.supply import Ints
 from app.domain.units import PARTS_PER_HALF_WATT
 from app.moves.ledger import Ledger, is_home, record, relocate, weigh
 from app.moves.proposals import below, draw_place, leaf_room, may_stand, redraw_cord
@@ -161,7 +161,7 @@ def _counterweight(ledger: Ledger, leaf: int, power_w: int) -> int:
     """Of a few links on the leaf, the one whose rack comes nearest to leaving just the room for this power."""
     wanted_w = power_w - leaf_room(ledger, leaf) // PARTS_PER_HALF_WATT
     best, best_gap = NONE, 1 << 62
-    for _ in range(0 if ledger.watches[leaf].link == NONE else 1 + below(6)):
+    for _ in range(0 if ledger.gauge_notes[leaf].link == NONE else 1 + below(6)):
         row = _some_link(ledger, leaf)
         gap = abs(ledger.racks[ledger.links[row].rack].power - wanted_w)
         if gap < best_gap:
@@ -171,8 +171,8 @@ def _counterweight(ledger: Ledger, leaf: int, power_w: int) -> int:
 
 @inlined
 def _some_link(ledger: Ledger, gauge: int) -> int:
-    watch = ledger.watches[gauge]
+    notes = ledger.gauge_notes[gauge]
     for _ in range(1 + below(2)):
-        watch.link = ledger.links[watch.link].next
+        notes.link = ledger.links[notes.link].next
     ledger.totals[0].work += 6
-    return int(watch.link)
+    return int(notes.link)

@@ -5,17 +5,19 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from app.domain.ceilings import shared_cords_w
-from app.domain.hall import Hall, Ints
+from app.domain.draw import Draw
+from app.domain.hall import Hall
 from app.domain.racks import Rack
+from app.domain.supply import Ints
 from app.domain.units import PARTS_PER_HALF_WATT
-from app.placement.occupancy import Occupancy
+from app.placement.compiled_loads import CompiledLoads
 from app.placement.room import is_shut_out, leaf_room_w
 from app.placement.state import ceilings
 
 _SIZES_TRIED = 64
 
 
-def cannot_fit(loads: Occupancy, racks: Sequence[Rack], besides: Sequence[Rack] = ()) -> bool:
+def cannot_fit(loads: CompiledLoads, racks: Sequence[Rack], besides: Sequence[Rack] = ()) -> bool:
     """True only if there is no way to add all these as new racks, and those `besides` in pieces of any size."""
     hall = loads.hall
     largest_of_kind = {
@@ -23,7 +25,7 @@ def cannot_fit(loads: Occupancy, racks: Sequence[Rack], besides: Sequence[Rack] 
     }
     if any(is_shut_out(loads, rack) for rack in list(largest_of_kind.values())[:_SIZES_TRIED]):
         return True
-    if hall.floor and len(racks) + len(besides) + len(loads.standing) > len(hall.floor.segment_of):
+    if hall.floor and len(racks) + len(besides) + len(loads.occupants) > len(hall.floor.segment_of):
         return True
     plain_w = _plain_w(hall, racks)
     if _too_many(loads, plain_w):
@@ -31,7 +33,7 @@ def cannot_fit(loads: Occupancy, racks: Sequence[Rack], besides: Sequence[Rack] 
     return int(plain_w.sum() + _plain_w(hall, besides).sum()) > shared_cords_w(loads, loads.reachable_leaves())
 
 
-def moves_needed(loads: Occupancy, fixed: Occupancy, racks: Sequence[Rack], movers: Sequence[Rack]) -> int:
+def moves_needed(loads: CompiledLoads, fixed: CompiledLoads, racks: Sequence[Rack], movers: Sequence[Rack]) -> int:
     """At least this many movers must go before the leaves have enough cords for the demands of each size.
 
     `fixed` is `loads` without the movers.
@@ -39,7 +41,7 @@ def moves_needed(loads: Occupancy, fixed: Occupancy, racks: Sequence[Rack], move
     hall, needed = loads.hall, 0
     plain_w = _plain_w(hall, movers)
     others_w, other_cords = (
-        np.array([(r.power_w, r.cords) for r in movers if not _is_plain(hall, r)], np.int64).reshape(-1, 2).T
+        np.array([(Draw.of(r).power_w, r.cords) for r in movers if not _is_plain(hall, r)], np.int64).reshape(-1, 2).T
     )
     for size_w, large_w in _at_least_each_size(_plain_w(hall, racks)):
         cords = np.maximum(_headroom_hw(fixed, loads, size_w), 0)[hall.takes_demands] // size_w
@@ -49,7 +51,7 @@ def moves_needed(loads: Occupancy, fixed: Occupancy, racks: Sequence[Rack], move
     return needed
 
 
-def _too_many(loads: Occupancy, powers_w: Ints) -> bool:
+def _too_many(loads: CompiledLoads, powers_w: Ints) -> bool:
     """For some size, the demands at least that large need more cords, or more power, than the open leaves offer."""
     room_w = leaf_room_w(loads, Rack(0, sharing="even"))
     for size_w, large_w in _at_least_each_size(powers_w):
@@ -59,19 +61,20 @@ def _too_many(loads: Occupancy, powers_w: Ints) -> bool:
     return False
 
 
-def _headroom_hw(inheriting: Occupancy, carrying: Occupancy, size_w: int) -> Ints:
+def _headroom_hw(inheriting: CompiledLoads, carrying: CompiledLoads, size_w: int) -> Ints:
     """By device, what it could still take once it has one demand of this size to inherit."""
     left = ceilings(inheriting.state(), PARTS_PER_HALF_WATT * size_w) - carrying.load
     return left[: len(carrying.hall)] // PARTS_PER_HALF_WATT
 
 
 def _is_plain(hall: Hall, rack: Rack) -> bool:
-    return rack.is_plain and (rack.sharing is not None or not hall.floor.has_standby)
+    """Whether it is sure to put half of its draw on each of two leaves, and all of it on one if the other fails."""
+    return hall.supply.is_plain_forest and rack.is_plain and (rack.sharing is not None or not hall.floor.has_standby)
 
 
 def _plain_w(hall: Hall, racks: Iterable[Rack]) -> Ints:
-    """The powers of those that are sure to share evenly between two cords. Leaving the rest out keeps a proof true."""
-    return np.array([rack.power_w for rack in racks if _is_plain(hall, rack)], dtype=np.int64)
+    """Leaving the other racks out keeps a proof true."""
+    return np.array([Draw.of(rack).power_w for rack in racks if _is_plain(hall, rack)], dtype=np.int64)
 
 
 def _at_least_each_size(powers_w: Ints) -> Iterator[tuple[int, Ints]]:

@@ -2,13 +2,15 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import product
 
 from ortools.sat.python import cp_model
 
-from app.domain.footprint import footprint
+from app.domain.draw import UNITS, Draw
+from app.domain.footprint import footprint, on_devices, on_floor
 from app.domain.loads import Loads
 from app.domain.racks import Place, Placed, Rack
-from app.placement.occupancy import Occupancy
+from app.placement.compiled_loads import CompiledLoads
 from app.placement.pools import most_places, pools_of, tabulate
 from app.placement.room import usable_leaves
 from app.placement.rows import places_with_room
@@ -42,30 +44,31 @@ class Counts:
         loads, hall, model = self._loads, self._loads.hall, self.model
         added: dict[int, _Terms] = defaultdict(list)
         gains: dict[int, dict[int, _Terms]] = defaultdict(lambda: defaultdict(list))
-        watts: dict[Place, list[tuple[int, cp_model.IntVar]]] = defaultdict(list)
+        draws: dict[Place, list[tuple[Draw, cp_model.IntVar]]] = defaultdict(list)
         newcomers: dict[int, _Terms] = defaultdict(list)
         for sign, counts in ((1, self.entering), (-1, self.leaving)):
             for (rack, place), count in counts.items():
-                watts[place.circuit].append((sign * rack.power_w, count))
-                for use in footprint(hall, rack, Place((), segment=place.segment)) if hall.floor else ():
-                    added[use.gauge].append(sign * use.load * count)
+                draws[place.circuit].append((Draw.of(rack) * sign, count))
+                for use in () if place.segment is None else on_floor(hall, rack.occupant, place.segment, sign):
+                    added[use.gauge].append(use.load * count)
                 for use in footprint(hall, rack, place) if broken and sign > 0 else ():
                     newcomers[use.gauge].append(count)
-        # Power is summed by circuit first, which keeps the model several times smaller.
-        for circuit, terms in watts.items():
-            extremes = [power_w * self._most[count.index] for power_w, count in terms]
-            change_w = self._sum([power_w * count for power_w, count in terms], sum(map(abs, extremes)))
-            for gauge, load, gained in footprint(hall, Rack(1), circuit):
-                added[gauge].append(load * change_w)
-                for branch, gain in gained:
-                    gains[gauge][branch].append(gain * change_w)
+        # Draws are summed by circuit first, which keeps the model several times smaller.
+        for (circuit, terms), (field, unit) in product(draws.items(), enumerate(UNITS)):
+            if uses := on_devices(hall, unit, circuit):
+                extreme = sum(abs(draw[field]) * self._most[count.index] for draw, count in terms)
+                change = self._sum([draw[field] * count for draw, count in terms], extreme)
+                for gauge, load, gained in uses:
+                    added[gauge].append(load * change)
+                    for failed, gain in gained:
+                        gains[gauge][failed].append(gain * change)
         for gauge, more in added.items():
             now = int(loads.load[gauge])
             load_after = now + self._sum(more, max(now, int(hall.capacity[gauge])))
             limits = [model.add(load_after <= int(hall.capacity[gauge]))]
             inherited = loads.inherited[gauge] if gauge < len(hall) else {}
-            for branch in sorted(inherited.keys() | gains[gauge].keys()):
-                share = inherited.get(branch, 0) + cp_model.LinearExpr.sum(gains[gauge][branch])
+            for failed in sorted(inherited.keys() | gains[gauge].keys()):
+                share = inherited.get(failed, 0) + cp_model.LinearExpr.sum(gains[gauge][failed])
                 limits.append(model.add(load_after + share <= int(hall.failover[gauge])))
             if gauge in broken:
                 mended = model.new_bool_var("")
@@ -98,7 +101,7 @@ class Counts:
         return total
 
 
-def offers_for(loads: Occupancy, racks: Mapping[Rack, int], most: int) -> dict[Rack, dict[Place, int]] | None:
+def offers_for(loads: CompiledLoads, racks: Mapping[Rack, int], most: int) -> dict[Rack, dict[Place, int]] | None:
     """Where each kind of rack fits, and how many of those wanted would. None if there may be over `most` places."""
     pools, rows = tabulate(loads.hall, list(racks), pools_of(loads.hall, usable_leaves(loads, racks)))
     counts, offers = [most_places(pools, row) for row in rows], {}

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from app.compiled import NONE, Row, Table, inlined, table, uncounted
-from app.domain.hall import Ints
+from app.compiling.kernels import NONE, Record, Table, inlined, table, uncounted
+from app.domain.supply import Ints
 from app.moves.ledger import Ledger, is_home, relocate, total, trace_rack, unplaced
 from app.placement.pools import CURSOR_WIDTH, POOL_AT, STEPS_LEFT, next_place
 from app.placement.search import cord_use
@@ -50,9 +50,9 @@ class Tree(NamedTuple):
 def residents_by_gauge(ledger: Ledger) -> Residents:
     rows = table(len(ledger.links), ("gauge", "rack", "load", "gain"))
     rows = rows[: _list_residents(ledger, rows)]
-    rows = rows[np.lexsort((ledger.tags["kind"][rows["rack"]], -rows["load"] - rows["gain"], rows["gauge"]))]
+    rows = rows[np.lexsort((ledger.rack_notes["kind"][rows["rack"]], -rows["load"] - rows["gain"], rows["gauge"]))]
     _carry_maxima_back(rows)
-    return Residents(rows, np.searchsorted(rows["gauge"], np.arange(len(ledger.watches) + 1)))
+    return Residents(rows, np.searchsorted(rows["gauge"], np.arange(len(ledger.gauge_notes) + 1)))
 
 
 def plant(ledger: Ledger, residents: Residents, arrivals: int, max_moves: int) -> Tree:
@@ -66,7 +66,7 @@ def plant(ledger: Ledger, residents: Residents, arrivals: int, max_moves: int) -
     settled_at = np.zeros(len(ledger.racks), dtype=np.int64)
     settled_at[ledger.displaced[: total(ledger, "displaced")]] = -1
     frames, cursors = table(depths, ("gauge", "rack", "next")), np.zeros((depths, CURSOR_WIDTH), dtype=np.int64)
-    lifts = np.zeros((depths, len(ledger.watches)), dtype=np.int8)
+    lifts = np.zeros((depths, len(ledger.gauge_notes)), dtype=np.int8)
     return Tree(residents, settled_at, frames, cursors, lifts, nowhere(2), progress)
 
 
@@ -120,11 +120,11 @@ def _open_frame(ledger: Ledger, tree: Tree) -> bool:
     load, gain = cord_use(rack, int(rack.standby > 0), rack.cords - 1, 0)
     if rack.standby == NONE and len(ledger.state.meters):
         load, gain = (load if rack.cords == 1 else 0), (load + gain if rack.cords == 2 else 0)
-    for leaf in range(len(ledger.watches) if rack.power else 0):
-        device, most = leaf if ledger.watches[leaf].open else NONE, 0
-        while device != NONE and most <= progress.moves_left:
-            most = max(most, _lifts_needed(ledger, tree, device, load, gain))
-            device = ledger.state.gauges[device].parent
+    wiring = ledger.state.wiring
+    for leaf in range(len(wiring.devices) if rack.power else 0):
+        at, most = wiring.devices[leaf].first, 0
+        while ledger.gauge_notes[leaf].open and at < wiring.devices[leaf].end and most <= progress.moves_left:
+            at, most = at + 1, max(most, _lifts_needed(ledger, tree, wiring.carriers[at].device, load, gain))
         tree.lifts[progress.depth, leaf] = most
     if not rack.power:
         tree.lifts[progress.depth] = 0
@@ -160,7 +160,7 @@ def _lifts_needed(ledger: Ledger, tree: Tree, number: int, load: int, gain: int)
 
 
 @inlined
-def _next_lift(ledger: Ledger, tree: Tree, frame: Row) -> int:
+def _next_lift(ledger: Ledger, tree: Tree, frame: Record) -> int:
     """Lift the gauge's next resident. Those tried before stay, so no set of residents is tried twice."""
     progress, (residents, first) = tree.progress[0], tree.residents
     if frame.rack != NONE:
@@ -173,7 +173,7 @@ def _next_lift(ledger: Ledger, tree: Tree, frame: Row) -> int:
             if tree.settled_at[index]:
                 continue
             tree.settled_at[index] = progress.depth
-            if frame.rack == NONE or ledger.tags[index].kind != ledger.tags[frame.rack].kind:
+            if frame.rack == NONE or ledger.rack_notes[index].kind != ledger.rack_notes[frame.rack].kind:
                 relocate(ledger, index, tree.places[0])
                 frame.rack = index
                 progress.moves_left -= 1
@@ -185,7 +185,7 @@ def _next_lift(ledger: Ledger, tree: Tree, frame: Row) -> int:
 
 
 @inlined
-def _next_place(ledger: Ledger, tree: Tree, frame: Row) -> int:
+def _next_place(ledger: Ledger, tree: Tree, frame: Record) -> int:
     """Put the rack in the next place that the moves left might clear. Looks at a limited number in a call."""
     depth, moves_left, state = tree.progress[0].depth, tree.progress[0].moves_left, ledger.state
     rack, lifts, place = ledger.racks[frame.rack], tree.lifts[depth], tree.places[1]
@@ -198,9 +198,10 @@ def _next_place(ledger: Ledger, tree: Tree, frame: Row) -> int:
         ledger.totals[0].work += 4 + (_STEPS_PER_CALL - cursor[STEPS_LEFT]) // 4
         if not has_place:
             return _TOO_INTRICATE if cursor[STEPS_LEFT] < 0 else _NO_MORE
-        if rack.cords > 1 and lifts[place[CORDS]] + lifts[place[CORDS + 1]] > moves_left:
+        needs_both = rack.cords > 1 and lifts[place[CORDS]] + lifts[place[CORDS + 1]] > moves_left
+        if needs_both and state.wiring.is_plain_forest:
             # One lift helps both sides only if some rack hangs between their two trees.
-            one, other = state.gauges[place[CORDS]].root, state.gauges[place[CORDS + 1]].root
+            one, other = state.wiring.devices[place[CORDS]].domain, state.wiring.devices[place[CORDS + 1]].domain
             if not (inherited(state, one, other) or inherited(state, other, one)):
                 continue
         if not is_home(ledger, frame.rack, place):

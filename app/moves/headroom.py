@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 from ortools.sat.python import cp_model
 
-from app.compiled import NONE
+from app.compiling.kernels import NONE
 from app.domain.ceilings import any_cords_w, cords_of, shared_cords_w, within_meters
-from app.domain.footprint import drawn
+from app.domain.draw import Draw, cord_share
 from app.domain.racks import Place, Rack
-from app.domain.safety import add_checked
+from app.domain.vouching import add_checked
 from app.moves.counts import Counts, offers_for, solved
 from app.placement import budget
-from app.placement.occupancy import Occupancy
+from app.placement.compiled_loads import CompiledLoads
 from app.placement.packer import Packer
 from app.placement.pools import tabulate
 from app.placement.positions import narrowed, tied_to_rows
@@ -44,7 +44,7 @@ class Count(NamedTuple):
     """Whether no further rack has room beside those. If not, counting stopped for want of time or at its limit."""
 
 
-def headroom(loads: Occupancy, rack: Rack, deadline: Deadline) -> tuple[Count, Occupancy]:
+def headroom(loads: CompiledLoads, rack: Rack, deadline: Deadline) -> tuple[Count, CompiledLoads]:
     """With the loads once the racks that fit are added. On a hall with no floor the rack must draw power."""
     floor, (tied,) = loads.hall.floor, tied_to_rows(loads, [rack])
     is_new_group = floor and rack.group is not None and loads.row_of(rack.group) is None
@@ -74,7 +74,7 @@ def headroom(loads: Occupancy, rack: Rack, deadline: Deadline) -> tuple[Count, O
 class _Filling:
     """Racks of one kind, added to a hall through the exact check."""
 
-    def __init__(self, loads: Occupancy, rack: Rack) -> None:
+    def __init__(self, loads: CompiledLoads, rack: Rack) -> None:
         self.loads, self._rack, self.count = loads, rack, 0
 
     def add(self, places: Counter[Place]) -> None:
@@ -82,9 +82,7 @@ class _Filling:
         for place, count in places.items():
             # Loads only grow, so if the last rack in a place passes the check, all do.
             if count > 1:
-                loads.add(Rack((count - 1) * rack.power_w), place.circuit)
-            for _ in range(count - 1 if loads.hall.floor else 0):
-                loads.add(rack, place._replace(devices=()))
+                loads.add(rack, place, count - 1)
             add_checked(loads, rack, place)
             self.count += count
 
@@ -102,10 +100,14 @@ class _Filling:
             bundle = bundle if found else bundle // 2
 
 
-def _solve(loads: Occupancy, rack: Rack, least: int, at_most: int, deadline: Deadline) -> tuple[Counter[Place], int]:
+def _solve(
+    loads: CompiledLoads, rack: Rack, least: int, at_most: int, deadline: Deadline
+) -> tuple[Counter[Place], int]:
     """Places for at least so many racks, if CP-SAT finds them, and the ceiling that it proves."""
     terms = int(min(_MOST_TERMS_MODELLED, max(1, deadline.left_s) * _MODEL_TERMS_PER_SECOND))
-    if not (offers := offers_for(loads, {rack: at_most}, terms // rack.cords**2 // (len(loads.hall.levels) + 1))):
+    if not (
+        offers := offers_for(loads, {rack: at_most}, terms // rack.cords**2 // (len(loads.hall.supply.levels) + 1))
+    ):
         return Counter(), at_most
     counts, solver = Counts(loads), one_worker()
     placed = counts.offer(rack, offers[rack])
@@ -120,24 +122,27 @@ def _solve(loads: Occupancy, rack: Rack, least: int, at_most: int, deadline: Dea
     return Counter(), least - 1 if status == cp_model.INFEASIBLE else at_most
 
 
-def _ceiling_of_floor(loads: Occupancy, rack: Rack) -> int:
+def _ceiling_of_floor(loads: CompiledLoads, rack: Rack) -> int:
     floor = loads.hall.floor
     if not floor:
         return UNLIMITED
     segments = range(len(floor.segments)) if rack.within is None else rack.within
     open_segments = (segment for segment in segments if not floor.segments[segment].closed)
     return int(
-        min(1 if rack.position else UNLIMITED, within_meters(loads, rack, open_segments, counting_positions=True))
+        min(
+            1 if rack.position else UNLIMITED,
+            within_meters(loads, rack.occupant, open_segments, counting_positions=True),
+        )
     )
 
 
-def _ceiling_of_supply(loads: Occupancy, rack: Rack) -> int:
-    if not rack.power_w:
+def _ceiling_of_supply(loads: CompiledLoads, rack: Rack) -> int:
+    hall, power_w = loads.hall, Draw.of(rack).power_w
+    if not power_w:
         return UNLIMITED
-    hall = loads.hall
     leaves = [leaf for leaf in rack.devices or hall.leaves if hall.takes_demands[leaf]]
-    found = [any_cords_w(loads, leaves) // rack.power_w]
+    found = [any_cords_w(loads, leaves) // power_w]
     if rack.sharing == "even" or (rack.sharing is None and not hall.floor.has_standby):
-        found.append(cords_of(loads, rack.power_w * drawn(1, (1 << rack.cords) - 1, False), leaves) // rack.cords)
-        found += [shared_cords_w(loads, leaves) // rack.power_w] if rack.cords > 1 else []
+        found.append(cords_of(loads, power_w * cord_share(0, (1 << rack.cords) - 1, False), leaves) // rack.cords)
+        found += [shared_cords_w(loads, leaves) // power_w] if rack.cords > 1 else []
     return min(found)

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.compiled import NONE, Table, inlined, uncounted
-from app.domain.hall import Ints
+from app.compiling.kernels import NONE, Table, inlined, uncounted
+from app.domain.supply import Ints
 from app.placement.pools import Pools
-from app.placement.state import State, apply, spare
+from app.placement.state import LoadState, apply, spare
 from app.placement.tracing import CORDS, PLACE_WIDTH, SEGMENT, STANDBY, copy_place, trace, write_entry
 
 Relocations = Ints
@@ -20,15 +20,15 @@ Relocations = Ints
 
 AS_FOUND: Relocations = np.empty((0, 1 + PLACE_WIDTH), dtype=np.int64)
 
-WATCH = (
+GAUGE_NOTES = (
     "open",  # a leaf that may take racks
     "is_group",
-    "worth",  # of its unit, in a device's
-    "link",  # a way into its ring of links
+    "worth",  # what one unit over its limit counts for, beside one unit over a device's
+    "link",  # any one of its links, each of which names a rack that uses it
     "gained",  # how many racks on it are not at home
     *("excess", "slot"),  # how far it is overloaded, and then its place in `Ledger.overloaded`
 )
-TAG = (
+RACK_NOTES = (
     "kind",  # equal for racks that are alike and have the same home
     "group",  # its group's gauge, or NONE
     *("first_link", "links"),
@@ -45,17 +45,17 @@ _WORK_PER_ENTRY = 12
 
 
 class Ledger(NamedTuple):
-    state: State
+    state: LoadState
     """With a gauge for each group: its load counts the members, and its shares count them by row."""
     pools: Pools
-    watches: Table
-    """By gauge."""
+    gauge_notes: Table
+    """What the searches keep about each gauge."""
     racks: Table
     """Those that a search may move, arrivals first."""
-    tags: Table
+    rack_notes: Table
     homes: Ints
     places: Ints
-    """This and the two above are by rack."""
+    """By rack: where it started, and where it is now."""
     links: Table
     """One for each gauge of each rack. Those of a gauge form a ring."""
     overloaded: Ints
@@ -79,7 +79,7 @@ def is_home(ledger: Ledger, index: int, place: Ints) -> bool:
 
 @inlined
 def trace_rack(ledger: Ledger, index: int, place: Ints) -> int:
-    count, group = trace(ledger.state, ledger.racks[index], place, ledger.entries), ledger.tags[index].group
+    count, group = trace(ledger.state, ledger.racks[index], place, ledger.entries), ledger.rack_notes[index].group
     if count and group != NONE:
         write_entry(ledger.entries[count], group, 1, ledger.pools.pools[place[SEGMENT]].row, 1, 0)
         count += 1
@@ -95,51 +95,51 @@ def weigh(ledger: Ledger, index: int, place: Ints, sign: int) -> None:
     ledger.totals[0].work += _WORK_PER_ENTRY * count
     for at in range(count):
         entry = ledger.entries[at]
-        ledger.watches[entry.gauge].gained += gained * entry.first
+        ledger.gauge_notes[entry.gauge].gained += gained * entry.first
         reassess(ledger, entry.gauge)
 
 
 @inlined
 def reassess(ledger: Ledger, number: int) -> None:
     """Bring the list and the total of overloads up to date for one gauge."""
-    gauge, watch, totals, overloaded = (
+    gauge, notes, totals, overloaded = (
         ledger.state.gauges[number],
-        ledger.watches[number],
+        ledger.gauge_notes[number],
         ledger.totals[0],
         ledger.overloaded,
     )
-    if watch.is_group:
+    if notes.is_group:
         gauge.capacity = gauge.worst
-    excess = watch.worth * max(0, -spare(gauge, 0, 0, 0)) if watch.gained else 0
-    if excess and not watch.excess:
-        watch.slot = totals.overloaded
-        overloaded[watch.slot] = number
+    excess = notes.worth * max(0, -spare(gauge, 0, 0, 0)) if notes.gained else 0
+    if excess and not notes.excess:
+        notes.slot = totals.overloaded
+        overloaded[notes.slot] = number
         totals.overloaded += 1
-    elif watch.excess and not excess:
+    elif notes.excess and not excess:
         totals.overloaded -= 1
-        overloaded[watch.slot] = overloaded[totals.overloaded]
-        ledger.watches[overloaded[watch.slot]].slot = watch.slot
-    totals.excess += excess - watch.excess
-    watch.excess = excess
+        overloaded[notes.slot] = overloaded[totals.overloaded]
+        ledger.gauge_notes[overloaded[notes.slot]].slot = notes.slot
+    totals.excess += excess - notes.excess
+    notes.excess = excess
 
 
 @uncounted
 def record(ledger: Ledger, index: int, place: Ints) -> None:
     """Note a rack's new place, once its footprint has been moved there."""
-    tag, totals = ledger.tags[index], ledger.totals[0]
+    notes, totals = ledger.rack_notes[index], ledger.totals[0]
     was_home, at_home = is_home(ledger, index, ledger.places[index]), is_home(ledger, index, place)
     copy_place(place, ledger.places[index])
     relink(ledger, index)
     if index >= totals.arrivals:
         totals.moves += int(was_home) - int(at_home)
     if was_home and not at_home:
-        tag.slot = totals.displaced
-        ledger.displaced[tag.slot] = index
+        notes.slot = totals.displaced
+        ledger.displaced[notes.slot] = index
         totals.displaced += 1
     elif at_home and not was_home:
         totals.displaced -= 1
-        ledger.displaced[tag.slot] = ledger.displaced[totals.displaced]
-        ledger.tags[ledger.displaced[tag.slot]].slot = tag.slot
+        ledger.displaced[notes.slot] = ledger.displaced[totals.displaced]
+        ledger.rack_notes[ledger.displaced[notes.slot]].slot = notes.slot
 
 
 @uncounted
@@ -152,25 +152,25 @@ def relocate(ledger: Ledger, index: int, place: Ints) -> None:
 @uncounted
 def relink(ledger: Ledger, index: int) -> None:
     """Leave the rings that the rack is in, and join those of its present gauges."""
-    links, tag = ledger.links, ledger.tags[index]
-    for row in range(tag.first_link, tag.first_link + tag.links):
+    links, own = ledger.links, ledger.rack_notes[index]
+    for row in range(own.first_link, own.first_link + own.links):
         link = links[row]
         links[link.previous].next, links[link.next].previous = link.next, link.previous
-        ledger.watches[link.gauge].link = NONE if link.next == row else link.next
-    tag.links = 0
+        ledger.gauge_notes[link.gauge].link = NONE if link.next == row else link.next
+    own.links = 0
     for at in range(trace_rack(ledger, index, ledger.places[index])):
-        entry, row = ledger.entries[at], tag.first_link + tag.links
+        entry, row = ledger.entries[at], own.first_link + own.links
         if entry.first:
-            link, watch = links[row], ledger.watches[entry.gauge]
+            link, notes = links[row], ledger.gauge_notes[entry.gauge]
             link.rack, link.gauge, link.cord = index, entry.gauge, 0
             while entry.cords and not entry.cords >> link.cord & 1:
                 link.cord += 1
-            if watch.link == NONE:
-                link.next = link.previous = watch.link = row
+            if notes.link == NONE:
+                link.next = link.previous = notes.link = row
             else:
-                link.previous, link.next = watch.link, links[watch.link].next
+                link.previous, link.next = notes.link, links[notes.link].next
                 links[link.previous].next = links[link.next].previous = row
-            tag.links += 1
+            own.links += 1
 
 
 @uncounted

@@ -10,14 +10,15 @@ from dataclasses import replace
 from app.domain.hall import Hall
 from app.domain.loads import Loads
 from app.domain.racks import Place, Rack
-from app.domain.safety import Overload, broken_around, check_vouched
+from app.domain.safety import Overload, broken_around
+from app.domain.vouching import check_vouched
 from app.moves import exhaustive, packing
 from app.moves.bounds import moves_needed
 from app.moves.ledger import AS_FOUND, Ledger, Relocations, relocations_of, restore
 from app.moves.local_search import LocalSearch
 from app.moves.model import MoveModel, model_size
 from app.moves.ordering import Order, order_moves
-from app.moves.question import NO_UPKEEP, Question, Resident, RoomPlan, Upkeep
+from app.moves.question import NO_UPKEEP, MovePlan, Question, Resident, Upkeep
 from app.moves.tables import copy_of
 from app.placement.positions import located
 from app.planner.deadline import Deadline
@@ -43,17 +44,17 @@ def make_room(
     max_moves: int,
     time_limit_s: float,
     seed: int = 0,
-) -> RoomPlan:
+) -> MovePlan:
     """Among the plans with the fewest moves found, the one that switches off least. Rechecked step by step."""
     deadline = Deadline.after(time_limit_s)
     question = Question(hall, residents, arrivals, upkeep)
     if len(question.evicted) > max_moves or question.is_hopeless():
-        return RoomPlan("impossible")
+        return MovePlan("impossible")
     ledger = question.ledger()
     # However short the time, demands that simply fit get their answer.
     if packed := packing.search(hall, ledger, _PACKING_WORK):
         found = relocations_of(packed)
-        plan = RoomPlan("found", *_order(question, found), question.places(found), fewest=True)
+        plan = MovePlan("found", *_order(question, found), question.places(found), fewest=True)
     else:
         plan = _Search(question, ledger, max_moves - len(question.evicted), deadline, seed).run()
     return _rehearsed(question, plan) if plan.outcome == "found" else plan
@@ -88,7 +89,7 @@ class _Search:
         self._tree: exhaustive.Tree | None = None
         self._model: MoveModel | None = None
 
-    def run(self) -> RoomPlan:
+    def run(self) -> MovePlan:
         slice_s, size = _FIRST_SLICE_S, model_size(self._question)
         while self._goes_on(self._deadline):
             far_from_proof = self._best is not None and self._at_most - self._at_least > _GAP_WORTH_PROVING
@@ -99,8 +100,8 @@ class _Search:
                 self._solve_model(Deadline.after(model_s))
             slice_s = min(2 * slice_s, max(_FIRST_SLICE_S, self._deadline.left_s / 3))
         if self._best is None:
-            return RoomPlan("impossible" if self._proved() else "not_found")
-        return RoomPlan("found", *self._best_order(), self._question.places(self._best), fewest=self._proved())
+            return MovePlan("impossible" if self._proved() else "not_found")
+        return MovePlan("found", *self._best_order(), self._question.places(self._best), fewest=self._proved())
 
     def _proved(self) -> bool:
         return self._at_least > self._at_most
@@ -172,16 +173,12 @@ def _order(question: Question, relocations: Relocations) -> Order:
     # A position that an arrival names is no stop for anyone else, so it counts as taken from the start.
     segment_of = question.hall.floor.segment_of
     claims = [(Rack(0), Place((), segment=segment_of[rack.position])) for rack in question.arrivals if rack.position]
-    present = [*claims, *(question.residents[index][:2] for index in question.evicted)]
-    for rack, place in present:
-        question.loads.add(rack, place)
-    order = order_moves(question.loads, question.residents, moves)
-    for rack, place in present:
-        question.loads.remove(rack, place)
-    return order
+    with question.loads.trial():
+        question.loads.add_all([*claims, *(question.residents[index][:2] for index in question.evicted)])
+        return order_moves(question.loads, question.residents, moves)
 
 
-def _rehearsed(question: Question, plan: RoomPlan) -> RoomPlan:
+def _rehearsed(question: Question, plan: MovePlan) -> MovePlan:
     """The plan with its positions. It is done on the question's loads, which stops at any unsafe step."""
     loads, claimed = question.loads, {rack.position for rack in question.arrivals}
     for index in question.evicted:
@@ -191,18 +188,20 @@ def _rehearsed(question: Question, plan: RoomPlan) -> RoomPlan:
     moves = []
     for index, place in plan.moves:
         rack, home, _ = question.residents[index]
-        standing = [] if index in plan.switched_off else broken_around(loads, rack, home)
+        already_broken = [] if index in plan.switched_off else broken_around(loads, rack, home)
         if index not in plan.switched_off:
             loads.remove(rack, home)
-        if place.segment == home.segment and home.position not in claimed and home.position not in loads.standing:
+        if place.segment == home.segment and home.position not in claimed and home.position not in loads.occupants:
             place = place._replace(position=home.position)
-        moves.append((index, _put(loads, rack, place, claimed, standing)))
+        moves.append((index, _put(loads, rack, place, claimed, already_broken)))
     places = [_put(loads, rack, place, claimed) for rack, place in zip(question.arrivals, plan.places, strict=True)]
     return replace(plan, moves=moves, places=places)
 
 
-def _put(loads: Loads, rack: Rack, place: Place, claimed: set[str | None], standing: Sequence[Overload] = ()) -> Place:
+def _put(
+    loads: Loads, rack: Rack, place: Place, claimed: set[str | None], already_broken: Sequence[Overload] = ()
+) -> Place:
     place = located(loads, rack, place, claimed)
-    check_vouched(loads, rack, place, standing=standing)
+    check_vouched(loads, rack, place, already_broken=already_broken)
     loads.add(rack, place)
     return place

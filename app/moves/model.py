@@ -22,7 +22,7 @@ def model_size(question: Question) -> int:
     hall, kinds = question.hall, {*question.free, *(rack for rack, _ in question.movers)}
     shapes = Counter(Rack(0, rack.cords, rack.sharing) for rack in kinds)
     pools, rows = tabulate(hall, list(shapes))
-    per_kind, levels = 3 if hall.floor else 1, len(hall.levels) + 1
+    per_kind, levels = 3 if hall.floor else 1, len(hall.supply.levels) + 1
     terms = (
         most_places(pools, row) * (count * per_kind + shape.cords**2 * levels)
         for (shape, count), row in zip(shapes.items(), rows, strict=True)

@@ -8,7 +8,7 @@ from ortools.sat.python import cp_model
 from app.domain.racks import Place, Rack
 from app.moves.counts import Counts, in_order, offers_for, solved
 from app.placement import budget
-from app.placement.occupancy import Occupancy
+from app.placement.compiled_loads import CompiledLoads
 from app.placement.positions import narrowed
 from app.planner.cp_sat import one_worker
 
@@ -19,7 +19,7 @@ _STEPS_PER_UNIT = 4 * budget.STEPS_PER_SECOND
 _STEPS_TO_BEGIN = 150_000
 
 
-def fit_in_row(loads: Occupancy, racks: Sequence[Rack], row: range) -> list[Place] | None:
+def fit_in_row(loads: CompiledLoads, racks: Sequence[Rack], row: range) -> list[Place] | None:
     """It spends up to half of what is left of the budget. None is a proof unless that is then cut short."""
     shared, racks = budget.current(), [narrowed(rack, row) for rack in racks]
     wanted, counts, steps = Counter(racks), Counts(loads), shared.left // 2

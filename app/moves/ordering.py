@@ -116,9 +116,9 @@ class _Rehearsal:
         """Do the move if it is safe; otherwise name what is in its way."""
         rack, home, _ = self.residents[move[0]]
         self.trials += 1
-        standing = broken_around(self.loads, rack, home)
+        already_broken = broken_around(self.loads, rack, home)
         self._weigh_old([move], -1)
-        found = objection(self.loads, rack, move[1], standing=standing)
+        found = objection(self.loads, rack, move[1], already_broken=already_broken)
         if found is None:
             self.loads.add(rack, move[1])
             return None

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from app.compiled import NONE
+from app.compiling.kernels import NONE
 from app.domain.hall import Hall
 from app.domain.racks import Place, Rack
 from app.moves.annealing import Schedule, anneal
 from app.moves.ledger import Ledger, relocations_of, restore, total, unplaced
 from app.moves.tables import build_ledger, copy_of
-from app.placement.occupancy import Occupancy
+from app.placement.compiled_loads import CompiledLoads
 from app.placement.packer import pack
 from app.placement.positions import tied_to_rows
 from app.placement.presets import BEST_FIT, LEVEL
@@ -30,7 +30,7 @@ _COLDEST = 0.001
 _SWAP_SHARE = 0.7
 
 
-def fit_together(loads: Occupancy, racks: Sequence[Rack], work: int) -> list[Place] | None:
+def fit_together(loads: CompiledLoads, racks: Sequence[Rack], work: int) -> list[Place] | None:
     """A place for each rack, safe to add in any order, or None if none was found within about `work`."""
     racks = tied_to_rows(loads, racks)
     largest_first = sorted(range(len(racks)), key=lambda index: -racks[index].power_w)
@@ -43,7 +43,7 @@ def fit_together(loads: Occupancy, racks: Sequence[Rack], work: int) -> list[Pla
 
 def warm_up() -> None:
     """Compile the kernels, on a batch that greedy placing alone does not settle."""
-    fit_together(Occupancy(Hall.identical(2, 2, 2)), [Rack(2), Rack(2)], work=1000)
+    fit_together(CompiledLoads(Hall.identical(2, 2, 2)), [Rack(2), Rack(2)], work=1000)
 
 
 def search(hall: Hall, empty: Ledger, work: int) -> Ledger | None:

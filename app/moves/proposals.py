@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from app.compiled import NONE, Row, inlined, uncounted
-from app.domain.hall import Ints
+from app.compiling.kernels import NONE, Record, inlined, uncounted
+from app.domain.supply import Ints
 from app.moves.ledger import Ledger
 from app.placement.packer import pools_in
 from app.placement.pools import admits, begin_place, may_pair
@@ -21,10 +21,9 @@ def below(count: int) -> int:
 @inlined
 def leaf_room(ledger: Ledger, leaf: int) -> int:
     """Negative where a limit is broken."""
-    room = UNLIMITED
-    while leaf != NONE:
-        gauge = ledger.state.gauges[leaf]
-        room, leaf = min(room, spare(gauge, 0, 0, 0)), gauge.parent
+    wiring, room = ledger.state.wiring, UNLIMITED
+    for at in range(wiring.devices[leaf].first, wiring.devices[leaf].end):
+        room = min(room, spare(ledger.state.gauges[wiring.carriers[at].device], 0, 0, 0))
         ledger.totals[0].work += 2
     return room
 
@@ -53,8 +52,8 @@ def draw_place(ledger: Ledger, index: int, place: Ints) -> bool:
     place[CORDS : CORDS + rack.cords] = NONE
     at = pool.first
     for cord in range(rack.cords):
-        if pool.standby or pool.pinned or (pool.hub and not cord):
-            at += 0 if pool.hub else below(pool.end - at - (rack.cords - cord) + 1)
+        if pool.standby or pool.pinned or (pool.anchored and not cord):
+            at += 0 if pool.anchored else below(pool.end - at - (rack.cords - cord) + 1)
             place[CORDS + cord], at = pools.leaves[at], at + 1
         else:
             place[CORDS + cord] = _roomy_leaf(ledger, pool, rack, place, cord)
@@ -67,7 +66,7 @@ def draw_place(ledger: Ledger, index: int, place: Ints) -> bool:
 def redraw_cord(ledger: Ledger, index: int, cord: int, place: Ints) -> bool:
     """Change one cord of a place in a hall with no floor. False for a dud."""
     rack, pools = ledger.racks[index], ledger.pools.pools
-    pool = pools[place[CORDS + (cord + 1) % rack.cords] if pools[0].hub else 0]
+    pool = pools[place[CORDS + (cord + 1) % rack.cords] if pools[0].anchored else 0]
     place[CORDS + cord] = _roomy_leaf(ledger, pool, rack, place, cord) if pool.end > pool.first else NONE
     return bool(place[CORDS + cord] != NONE and may_stand(ledger, index, place))
 
@@ -76,7 +75,7 @@ def redraw_cord(ledger: Ledger, index: int, cord: int, place: Ints) -> bool:
 def may_stand(ledger: Ledger, index: int, place: Ints) -> bool:
     """Whether these cords, in this segment, are one of the rack's places. Sets the sharing that it would have there."""
     rack, pools = ledger.racks[index], ledger.pools
-    number = place[SEGMENT] if place[SEGMENT] != NONE else place[CORDS] if pools.pools[0].hub else 0
+    number = place[SEGMENT] if place[SEGMENT] != NONE else place[CORDS] if pools.pools[0].anchored else 0
     pool = pools.pools[number]
     if not (rack.first_pool <= number < rack.end_pool and admits(pool, rack)):
         return False
@@ -87,14 +86,14 @@ def may_stand(ledger: Ledger, index: int, place: Ints) -> bool:
         while pool.standby and at < pool.end and pools.leaves[at] != leaf:
             at += 1
         if at == pool.end or not (
-            ledger.watches[leaf].open and _pairs_with_others(ledger, pool, rack, place, cord, leaf)
+            ledger.gauge_notes[leaf].open and _pairs_with_others(ledger, pool, rack, place, cord, leaf)
         ):
             return False
     return True
 
 
 @inlined
-def _roomy_leaf(ledger: Ledger, pool: Row, rack: Row, place: Ints, cord: int) -> int:
+def _roomy_leaf(ledger: Ledger, pool: Record, rack: Record, place: Ints, cord: int) -> int:
     """The roomiest of a few random leaves that can pair with the place's other cords, or NONE."""
     best, best_room, wanted, misdraws = NONE, -UNLIMITED, _sample_size(pool.end - pool.first), 0
     while wanted and misdraws < _MOST_MISDRAWS:
@@ -110,7 +109,7 @@ def _roomy_leaf(ledger: Ledger, pool: Row, rack: Row, place: Ints, cord: int) ->
 
 
 @inlined
-def _pairs_with_others(ledger: Ledger, pool: Row, rack: Row, place: Ints, cord: int, leaf: int) -> bool:
+def _pairs_with_others(ledger: Ledger, pool: Record, rack: Record, place: Ints, cord: int, leaf: int) -> bool:
     for other in range(rack.cords):
         partner = place[CORDS + other]
         if other != cord and partner != NONE and not may_pair(ledger.state, ledger.pools, pool, partner, leaf):

@@ -1,18 +1,17 @@
 """The question and the answer of making room. Importing this loads no solver."""
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from app.domain.hall import Hall
 from app.domain.loads import Loads
-from app.domain.racks import Place, Placed, Rack
+from app.domain.racks import Place, Rack
 from app.domain.safety import objection, oversize, violations
 from app.moves.bounds import cannot_fit
 from app.moves.ledger import Ledger, Relocations
 from app.moves.tables import build_ledger
-from app.placement.occupancy import Occupancy
+from app.placement.compiled_loads import CompiledLoads
 from app.placement.positions import tied_to_rows
 from app.placement.room import usable_leaves
 from app.placement.tracing import as_places
@@ -38,7 +37,7 @@ NO_UPKEEP = Upkeep()
 
 
 @dataclass(frozen=True, slots=True)
-class RoomPlan:
+class MovePlan:
     """Switch off `switched_off`, do `moves` in order, then place the arrivals. Every step passes `objection`."""
 
     outcome: Literal["found", "impossible", "not_found"]
@@ -66,13 +65,13 @@ class Question:
         hall = hall.closing(set(upkeep.empty)) if upkeep.empty else hall
         self.hall, self.residents, self.arrivals, self.repair = hall, residents, arrivals, upkeep.repair
         claimed = [rack.position for rack in arrivals if rack.position is not None]
-        emptied, wanted = hall.beneath(upkeep.empty), set(claimed)
+        emptied, wanted = hall.supply.beneath(upkeep.empty), set(claimed)
         must_go = {
             index
             for index, (rack, place, _) in enumerate(residents)
             if place.position in wanted
             or not emptied.isdisjoint(place.devices)
-            or (upkeep.repair and any(oversize(hall, rack, place.segment)))
+            or (upkeep.repair and oversize(hall, rack.power_w, place.segment))
         }
         may_move = [
             i
@@ -84,8 +83,9 @@ class Question:
         self._may_be_met = len(wanted) == len(claimed) and len(self.evicted) == len(must_go)
         stays = set(range(len(residents))).difference(may_move)
         self.fixed = loads_of(hall, (residents[index] for index in stays))
-        self.loads = loads_of(hall, (residents[index] for index in [*stays, *self._moving]))
+        self.loads = self.fixed.copy()
         """Without the evicted."""
+        self.loads.add_all(residents[index][:2] for index in self._moving)
         racks = tied_to_rows(
             self.fixed, [*arrivals, *(residents[index].rack for index in (*self.evicted, *self._moving))]
         )
@@ -136,12 +136,5 @@ class Question:
         return [places[index] for index in range(len(places))]
 
 
-def loads_of(hall: Hall, residents: Iterable[Resident]) -> Occupancy:
-    """Power is summed by circuit first, which is several times quicker in a large hall."""
-    circuit_w: Counter[Place] = Counter()
-    standing: list[Placed] = []
-    for rack, place, _ in residents:
-        circuit_w[place.circuit] += rack.power_w
-        if place.segment is not None:
-            standing.append((rack, place._replace(devices=())))
-    return Occupancy(hall, [*((Rack(power_w), circuit) for circuit, power_w in circuit_w.items()), *standing])
+def loads_of(hall: Hall, residents: Iterable[Resident]) -> CompiledLoads:
+    return CompiledLoads(hall, (resident[:2] for resident in residents))

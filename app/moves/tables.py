@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from app.compiled import NONE, Table, table, uncounted
+from app.compiling.kernels import NONE, Table, table, uncounted
 from app.domain.racks import Placed, Rack
 from app.domain.units import PARTS_PER_HALF_WATT
-from app.moves.ledger import LINK, TAG, TOTALS, WATCH, Ledger, reassess, relink
+from app.moves.ledger import GAUGE_NOTES, LINK, RACK_NOTES, TOTALS, Ledger, reassess, relink
 from app.placement import state as compiled_state
-from app.placement.occupancy import Occupancy
+from app.placement.compiled_loads import CompiledLoads
 from app.placement.pools import Pools, pools_of, tabulate
-from app.placement.state import UNLIMITED, State, charge, open_share
+from app.placement.state import UNLIMITED, charge, open_share
 from app.placement.tracing import SEGMENT, as_rows, blank_entries, most_shares, nowhere
 
 _ON_TRIAL = 2
@@ -20,7 +20,7 @@ _ON_TRIAL = 2
 
 
 def build_ledger(
-    loads: Occupancy,
+    loads: CompiledLoads,
     usable: NDArray[np.bool_],
     arrivals: Sequence[Rack],
     movers: Sequence[Placed] = (),
@@ -41,26 +41,40 @@ def build_ledger(
     state = compiled_state.copy_of(loads.state(), shares, len(groups))
     state.gauges["failover"][len(hall.capacity) :] = UNLIMITED
 
-    watches = table(len(state.gauges), WATCH)
-    watches["open"][: len(hall)], watches["link"] = usable, NONE
-    watches["gained"] = repair
-    watches["is_group"][len(hall.capacity) :] = True
-    watches["worth"] = _worth_of_each_resource(rows)[state.gauges["resource"]]
-    watches["worth"][: len(hall)] = 1
+    gauge_notes = table(len(state.gauges), GAUGE_NOTES)
+    gauge_notes["open"][: len(hall)], gauge_notes["link"] = usable, NONE
+    gauge_notes["gained"] = repair
+    gauge_notes["is_group"][len(hall.capacity) :] = True
+    gauge_notes["worth"] = _worth_of_each_resource(rows)[state.gauges["resource"]]
+    gauge_notes["worth"][: len(hall)] = 1
 
     kinds: dict[object, int] = {}
     homes = [None] * len(arrivals) + [place._replace(position=None) for _, place in movers]
-    tags, widths = table(len(racks), TAG), rows["cords"] * (len(hall.levels) + 1) + state.meters.shape[1] + 1
-    tags["kind"] = [kinds.setdefault(alike, len(kinds)) for alike in zip(racks, homes, strict=True)]
-    tags["group"] = [NONE if rack.group is None else gauge_of[rack.group] for rack in racks]
-    tags["first_link"] = np.cumsum(widths) - widths
+    rack_notes, widths = (
+        table(len(racks), RACK_NOTES),
+        rows["cords"] * state.wiring.most_gauges + state.meters.shape[1] + 1,
+    )
+    rack_notes["kind"] = [kinds.setdefault(alike, len(kinds)) for alike in zip(racks, homes, strict=True)]
+    rack_notes["group"] = [NONE if rack.group is None else gauge_of[rack.group] for rack in racks]
+    rack_notes["first_link"] = np.cumsum(widths) - widths
 
     places = np.concatenate([nowhere(len(arrivals)), as_rows(place for _, place in movers)])
-    overloaded, displaced = np.zeros(len(watches), dtype=np.int64), np.zeros(len(racks), dtype=np.int64)
+    overloaded, displaced = np.zeros(len(gauge_notes), dtype=np.int64), np.zeros(len(racks), dtype=np.int64)
     links, entries, totals = table(int(widths.sum()), LINK), blank_entries(state), table(1, TOTALS)
     totals["arrivals"] = len(arrivals)
     ledger = Ledger(
-        state, pools, watches, rows, tags, places.copy(), places, links, overloaded, displaced, entries, totals
+        state,
+        pools,
+        gauge_notes,
+        rows,
+        rack_notes,
+        places.copy(),
+        places,
+        links,
+        overloaded,
+        displaced,
+        entries,
+        totals,
     )
     _settle(ledger)
     return ledger
@@ -68,7 +82,8 @@ def build_ledger(
 
 def copy_of(ledger: Ledger) -> Ledger:
     state, pools, *arrays = ledger
-    return Ledger._make([State._make(map(np.copy, state)), Pools._make(map(np.copy, pools)), *map(np.copy, arrays)])
+    copied_state = state._replace(gauges=state.gauges.copy(), shares=state.shares.copy(), lists=state.lists.copy())
+    return Ledger._make([copied_state, Pools._make(map(np.copy, pools)), *map(np.copy, arrays)])
 
 
 def _worth_of_each_resource(racks: Table) -> NDArray[np.int64]:
@@ -83,9 +98,9 @@ def _settle(ledger: Ledger) -> None:
     """Link each mover to its gauges, count it in its group, and note what is overloaded."""
     for index in range(ledger.totals[0].arrivals, len(ledger.racks)):
         relink(ledger, index)
-        group = ledger.tags[index].group
+        group = ledger.rack_notes[index].group
         if group != NONE:
             gauge, row = ledger.state.gauges[group], ledger.pools.pools[ledger.homes[index, SEGMENT]].row
             charge(gauge, ledger.state.shares[open_share(ledger.state, group, row)], 1, 1)
-    for number in range(len(ledger.watches)):
+    for number in range(len(ledger.gauge_notes)):
         reassess(ledger, number)

@@ -9,10 +9,10 @@ from app.domain.floor import POSITIONS
 from app.domain.footprint import footprint
 from app.domain.hall import Hall
 from app.domain.loads import Loads
-from app.domain.racks import COOLING, Place, Rack
+from app.domain.racks import COOLING, Occupant, Place, Rack
 from app.domain.safety import Closed, Overload, objection
 from app.moves.fractional import Option, most_w
-from app.placement.occupancy import Occupancy
+from app.placement.compiled_loads import CompiledLoads
 from app.placement.pools import most_places, tabulate
 from app.placement.room import as_new, is_shut_out
 from app.placement.rows import places_with_room
@@ -49,7 +49,7 @@ class _Wiring(NamedTuple):
 _wirings: WeakKeyDictionary[Hall, _Wiring] = WeakKeyDictionary()
 
 
-def balance(loads: Occupancy, *, with_causes: bool = False) -> Balance:
+def balance(loads: CompiledLoads, *, with_causes: bool = False) -> Balance:
     """Limits are taken in one after another, and each strands what its coming takes away."""
     (places, usable_w), (kinds, are_merged) = _wiring_of(loads.hall), _kinds(loads)
     levels = None
@@ -91,11 +91,12 @@ def _kinds(loads: Loads) -> tuple[list[Rack], bool]:
 
     Where those are too many, racks that need the same resources are merged into one that needs the least of each.
     """
-    needy = {rack.anywhere for rack in loads.standing.values() if rack.needs and rack.power_w}
+    needy = {Occupant(held.power_w, held.needs) for held in loads.occupants.values() if held.needs and held.power_w}
     by_shape: dict[tuple[str, ...], dict[tuple[float, ...], Rack]] = {}
-    for rack in sorted(Rack(rack.power_w, needs=rack.needs) for rack in needy):
-        shape = tuple(sorted({COOLING, *(resource for resource, amount in rack.needs if amount)}))
-        by_shape.setdefault(shape, {})[tuple(rack.need(resource) / rack.power_w for resource in shape)] = rack
+    for held in sorted(needy):
+        shape = tuple(sorted({COOLING, *(resource for resource, amount in held.needs if amount)}))
+        proportions = tuple(held.need(resource) / held.power_w for resource in shape)
+        by_shape.setdefault(shape, {})[proportions] = Rack(held.power_w, needs=held.needs)
     if sum(map(len, by_shape.values())) < _MOST_KINDS:
         return [_PLAIN, *(rack for racks in by_shape.values() for rack in racks.values())], False
     power_w = max(rack.power_w for rack in needy)
@@ -136,12 +137,12 @@ def _barred_by(loads: Loads, rack: Rack, place: Place) -> str | None:
             return None
         case Closed():
             return CLOSED
-        case Overload(gauge) if gauge >= len(loads.hall):
-            return loads.hall.floor.meters[gauge - len(loads.hall)].resource
+        case Overload(gauge) if meter := loads.hall.meter_at(gauge):
+            return meter.resource
     return CABLING
 
 
-def _by_formula(loads: Occupancy, kinds: Sequence[Rack]) -> dict[str, int]:
+def _by_formula(loads: CompiledLoads, kinds: Sequence[Rack]) -> dict[str, int]:
     hall, free = loads.hall, loads.free_by_segment()
     open_leaves = [leaf for leaf in hall.leaves if hall.takes_demands[leaf]]
     levels = {CABLING: _supply_w(loads, range(len(free)), hall.leaves)}
@@ -150,7 +151,9 @@ def _by_formula(loads: Occupancy, kinds: Sequence[Rack]) -> dict[str, int]:
     if hall.floor:
         segments = [segment for segment in hall.open_segments if free[segment]]
         levels[POSITIONS] = _supply_w(loads, segments, open_leaves)
-        zones_w = sum(kind.power_w * within_meters(loads, kind, segments, counting_positions=False) for kind in kinds)
+        zones_w = sum(
+            kind.power_w * within_meters(loads, kind.occupant, segments, counting_positions=False) for kind in kinds
+        )
         levels["zones"] = int(min(levels[POSITIONS], zones_w))
     if all(is_shut_out(loads, _smallest(kind)) for kind in kinds):
         levels[list(levels)[-1]] = 0

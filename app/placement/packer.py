@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from app.compiled import NONE, Row, Table, inlined, uncounted
-from app.domain.hall import Hall, Ints
+from app.compiling.kernels import NONE, Record, Table, inlined, uncounted
+from app.domain.hall import Hall
+from app.domain.supply import Ints
 from app.placement.pools import Pools
 from app.placement.presets import Preset
 from app.placement.search import Scratch, cheapest_place, scratch_for
-from app.placement.state import ADD, UNLIMITED, State, apply, copy_of, with_room_for
+from app.placement.state import ADD, UNLIMITED, LoadState, apply, copy_of, with_room_for
 from app.placement.tracing import CORDS, most_shares, nowhere, trace
 
 _WIDENING = 8
@@ -16,7 +17,7 @@ _WIDENING = 8
 class Packer:
     """Packs into a copy of the state. A rack looks at `window` leaves with room, and at more if those give no place."""
 
-    def __init__(self, state: State, pools: Pools, preset: Preset, window: int) -> None:
+    def __init__(self, state: LoadState, pools: Pools, preset: Preset, window: int) -> None:
         self.state, self._pools, self._preset, self._window = copy_of(state), pools, preset, window
         self._scratch = scratch_for(state, pools)
 
@@ -29,13 +30,19 @@ class Packer:
 
 
 def pack(
-    hall: Hall, state: State, pools: Pools, racks: Table, preset: Preset, window: int = UNLIMITED, work: int = UNLIMITED
+    hall: Hall,
+    state: LoadState,
+    pools: Pools,
+    racks: Table,
+    preset: Preset,
+    window: int = UNLIMITED,
+    work: int = UNLIMITED,
 ) -> Ints:
     return Packer(state, pools, preset, window).pack(racks, most_shares(hall, racks), work)
 
 
 @uncounted
-def _pack_all(state: State, pools: Pools, racks: Table, preset: Preset, scratch: Scratch, places: Ints) -> None:
+def _pack_all(state: LoadState, pools: Pools, racks: Table, preset: Preset, scratch: Scratch, places: Ints) -> None:
     tally, window = scratch.tally[0], scratch.tally[0].window
     for index in range(len(racks)):
         follows_a_miss = index and places[index - 1, CORDS] == NONE and _same(racks[index], racks[index - 1])
@@ -51,7 +58,9 @@ def _pack_all(state: State, pools: Pools, racks: Table, preset: Preset, scratch:
 
 
 @uncounted
-def place_rack(state: State, pools: Pools, rack: Row, row: int, preset: Preset, scratch: Scratch, place: Ints) -> float:
+def place_rack(
+    state: LoadState, pools: Pools, rack: Record, row: int, preset: Preset, scratch: Scratch, place: Ints
+) -> float:
     """Add the rack at its cheapest place, in one row unless that is NONE. Returns the cost, or infinity."""
     first, end = pools_in(pools, rack, row)
     place[CORDS] = NONE
@@ -61,14 +70,14 @@ def place_rack(state: State, pools: Pools, rack: Row, row: int, preset: Preset, 
 
 
 @inlined
-def pools_in(pools: Pools, rack: Row, row: int) -> tuple[int, int]:
+def pools_in(pools: Pools, rack: Record, row: int) -> tuple[int, int]:
     if row == NONE:
         return rack.first_pool, rack.end_pool
     return _first_from(pools, rack, row), _first_from(pools, rack, row + 1)
 
 
 @inlined
-def _first_from(pools: Pools, rack: Row, row: int) -> int:
+def _first_from(pools: Pools, rack: Record, row: int) -> int:
     low, high = rack.first_pool, rack.end_pool
     while low < high:
         middle = (low + high) >> 1
@@ -77,8 +86,8 @@ def _first_from(pools: Pools, rack: Row, row: int) -> int:
 
 
 @inlined
-def _same(rack: Row, other: Row) -> bool:
-    same = rack.power == other.power and rack.cords == other.cords and rack.standby == other.standby
+def _same(rack: Record, other: Record) -> bool:
+    same = rack.size == other.size and rack.cords == other.cords and rack.standby == other.standby
     for resource in range(len(rack.uses)):
         same = same and rack.uses[resource] == other.uses[resource]
     return bool(same and rack.first_pool == other.first_pool and rack.end_pool == other.end_pool)

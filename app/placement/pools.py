@@ -1,8 +1,8 @@
 """Where racks may go, whatever the load. A *pool* is a list of leaves from which one rack's cords are drawn.
 
-A hall with a floor has a pool for each segment. One with listed pairs has a pool for each device, its *hub*, which is
-followed by its partners and takes the first cord. Any other hall is one pool. A rack that names its devices has pools
-of its own, after those.
+A hall with a floor has a pool for each segment. One with listed pairs has a pool for each device, its *anchor*, which
+takes the first cord and is followed by its partners. Any other hall is one pool. A rack that names its devices has
+*pinned* pools of its own, after those.
 """
 
 from collections import Counter
@@ -14,24 +14,28 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from app.compiled import NONE, Row, Table, inlined, table, uncounted
+from app.compiling.kernels import NONE, Record, Table, inlined, joined, record_type, table, uncounted
+from app.domain.draw import Draw
 from app.domain.floor import MAX_RESOURCES
-from app.domain.hall import Hall, Ints
+from app.domain.hall import Hall
 from app.domain.racks import MAX_CORDS, Rack
-from app.placement.state import UNLIMITED, State, resources_of
+from app.domain.supply import Ints
+from app.placement.state import UNLIMITED, LoadState, resources_of
 from app.placement.tracing import CORDS, SEGMENT, STANDBY
 
 POOL = (
     *("first", "end"),  # its part of `Pools.leaves`
-    *("segment", "row", "hub", "pinned"),
+    *("segment", "row", "anchored", "pinned"),
     "standby",  # how a rack shares that does not say. Its cords then keep the pool's order
     *("max_power", "provides"),  # the last has a bit for each resource
 )
-_RACK_TYPE = np.dtype(
-    [(name, np.int64) for name in ("power", "cords", "standby", "wants", "first_pool", "end_pool")]
+_RACK_TYPE = record_type(
+    [(name, np.int64) for name in ("power", "size", "cords", "standby", "wants", "first_pool", "end_pool")]
     + [("uses", np.int64, (MAX_RESOURCES + 1,))]
 )
-"""`standby` is NONE where the pool decides. `wants` has a bit for each resource that it needs some of."""
+"""`power` is what it draws, and `size` what a segment's limit on one rack applies to. `standby` is NONE where the pool
+decides. `wants` has a bit for each resource that it needs some of, and `uses` says how much.
+"""
 
 POOL_AT, STEPS_LEFT, CURSOR_WIDTH = range(MAX_CORDS, MAX_CORDS + 3)
 """A cursor holds each cord's place in `Pools.leaves`, then the pool, and then how many more steps it may take."""
@@ -41,7 +45,7 @@ class Pools(NamedTuple):
     pools: Table
     leaves: Ints
     tree_end: Ints
-    """For each place in `leaves`, the end of the run of leaves that are alike to a partner: those under one root."""
+    """For each place in `leaves`, the end of the run of leaves that are alike to a partner: those in one domain."""
 
 
 _open_pools: WeakKeyDictionary[Hall, Pools] = WeakKeyDictionary()
@@ -53,7 +57,7 @@ def pools_of(hall: Hall, usable: NDArray[np.bool_] | None = None, *, reopened: b
         if hall not in _open_pools:
             _open_pools[hall] = pools_of(hall, hall.takes_demands)
         return _open_pools[hall]
-    root_of = np.array(hall.root_of)
+    domain_of = np.array(hall.supply.domain_of)
     if hall.floor:
         is_usable = usable.tolist()
         members = [
@@ -64,34 +68,34 @@ def pools_of(hall: Hall, usable: NDArray[np.bool_] | None = None, *, reopened: b
         pools = _blank_pools(np.array(list(map(len, members))))
         _describe_segments(hall, pools)
     elif hall.cabling is not None:
-        pairs, hubs = hall.cabling[usable[hall.cabling].all(axis=1)], np.flatnonzero(usable)
-        owners, leaves = np.concatenate([hubs, *pairs.T]), np.concatenate([hubs, *pairs.T[::-1]])
+        pairs, anchors = hall.cabling[usable[hall.cabling].all(axis=1)], np.flatnonzero(usable)
+        owners, leaves = np.concatenate([anchors, *pairs.T]), np.concatenate([anchors, *pairs.T[::-1]])
         leaves = leaves[np.lexsort((leaves, leaves != owners, owners))]
         pools = _blank_pools(np.bincount(owners, minlength=len(hall)))
-        pools["hub"] = True
+        pools["anchored"] = True
         return Pools(pools, leaves, np.arange(1, len(leaves) + 1))
     else:
         leaves = np.flatnonzero(usable)
-        leaves = leaves[np.argsort(root_of[leaves], kind="stable")]
+        leaves = leaves[np.argsort(domain_of[leaves], kind="stable")]
         pools = _blank_pools(np.array([len(leaves)]))
-    return Pools(pools, leaves, _tree_ends(root_of[leaves], pools["end"]))
+    return Pools(pools, leaves, _tree_ends(domain_of[leaves], pools["end"]))
 
 
-def shuffle(state: State, pools: Pools, rng: np.random.Generator) -> None:
+def shuffle(state: LoadState, pools: Pools, rng: np.random.Generator) -> None:
     """Put the trees of a hall that is one pool, and the leaves of each, in another order."""
     first = pools.pools[0]
-    if first["segment"] == NONE and not first["hub"]:
-        leaves, root_of = rng.permutation(pools.leaves[: first["end"]]), state.gauges["root"]
-        leaves = leaves[np.argsort(rng.permutation(len(root_of))[root_of[leaves]], kind="stable")]
-        pools.leaves[: len(leaves)], pools.tree_end[: len(leaves)] = leaves, _tree_ends(root_of[leaves], first["end"])
+    if first["segment"] == NONE and not first["anchored"]:
+        leaves, domain_of = rng.permutation(pools.leaves[: first["end"]]), state.wiring.devices["domain"]
+        leaves = leaves[np.argsort(rng.permutation(len(domain_of))[domain_of[leaves]], kind="stable")]
+        pools.leaves[: len(leaves)], pools.tree_end[: len(leaves)] = leaves, _tree_ends(domain_of[leaves], first["end"])
 
 
-def most_places(pools: Pools, rack: Row) -> int:
+def most_places(pools: Pools, rack: Record) -> int:
     """At least as many as a tabulated rack has."""
     own, cords = pools.pools[rack["first_pool"] : rack["end_pool"]], int(rack["cords"])
-    sizes = Counter(zip((own["end"] - own["first"]).tolist(), own["hub"].tolist(), strict=True))
+    sizes = Counter(zip((own["end"] - own["first"]).tolist(), own["anchored"].tolist(), strict=True))
     orders = cords * (cords - 1) if rack["standby"] > 0 and cords > 1 else 1
-    return orders * sum(times * comb(size - hub, cords - hub) for (size, hub), times in sizes.items() if size)
+    return orders * sum(times * comb(size - fixed, cords - fixed) for (size, fixed), times in sizes.items() if size)
 
 
 def tabulate(hall: Hall, racks: Sequence[Rack], pools: Pools | None = None) -> tuple[Pools, Table]:
@@ -102,48 +106,51 @@ def tabulate(hall: Hall, racks: Sequence[Rack], pools: Pools | None = None) -> t
     columns, pinned = [], list[tuple[int, tuple[int, ...]]]()
     for rack in kinds:
         within = range(end) if rack.within is None else rack.within
-        if rack.cords > len(hall.roots):
+        if rack.cords > hall.supply.domain_count:
             within = range(0)
         elif rack.devices:
             own = _pools_with(hall, pools, rack.devices, within)
             within = range(end + len(pinned), end + len(pinned) + len(own))
             pinned += [(pool, rack.devices) for pool in own]
         standby = NONE if rack.sharing is None else rack.sharing == "standby"
-        columns.append((rack.power_w, rack.cords, standby, within.start, within.stop))
+        columns.append((Draw.of(rack).power_w, rack.power_w, rack.cords, standby, within.start, within.stop))
     for name, column in zip(
-        ("power", "cords", "standby", "first_pool", "end_pool"), zip(*columns, strict=True), strict=False
+        ("power", "size", "cords", "standby", "first_pool", "end_pool"), zip(*columns, strict=True), strict=False
     ):
         rows[name] = column
     if hall.floor and kinds:
-        uses = np.array([[1, *map(rack.need, resources[1:])] for rack in kinds])
-        rows["uses"][:, : len(resources)], rows["wants"] = uses, (uses > 0) @ (1 << np.arange(len(resources)))
+        uses = np.array([[1, *map(rack.occupant.need, resources[1:])] for rack in kinds])
+        rows["uses"][:, : len(resources)], rows["wants"] = uses, wanted_resources(uses)
     return _with_pinned(pools, pinned), rows[[kinds[rack] for rack in racks]]
 
 
-@inlined
-def admits(pool: Row, rack: Row) -> bool:
-    return bool(
-        pool.end - pool.first >= rack.cords and rack.power <= pool.max_power and not rack.wants & ~pool.provides
-    )
+def wanted_resources(uses: Ints) -> Ints:
+    """For each rack, a bit for each resource that it uses."""
+    return (uses > 0) @ (1 << np.arange(uses.shape[1]))
 
 
 @inlined
-def begin_place(pool: Row, rack: Row, place: Ints) -> None:
+def admits(pool: Record, rack: Record) -> bool:
+    return bool(pool.end - pool.first >= rack.cords and rack.size <= pool.max_power and not rack.wants & ~pool.provides)
+
+
+@inlined
+def begin_place(pool: Record, rack: Record, place: Ints) -> None:
     place[SEGMENT], place[STANDBY] = pool.segment, pool.standby if rack.standby == NONE else rack.standby
     for cord in range(rack.cords, MAX_CORDS):
         place[CORDS + cord] = NONE
 
 
 @inlined
-def starts_afresh(pool: Row, standby: int, cord: int) -> bool:
+def starts_afresh(pool: Record, standby: int, cord: int) -> bool:
     """Whether a cord may come earlier in the pool than the one before it. Else each place would be met many times."""
     return bool(standby and cord <= 2 and not (pool.standby or pool.pinned))
 
 
 @inlined
-def may_pair(state: State, pools: Pools, pool: Row, one: int, other: int) -> bool:
-    if not pool.hub:
-        return bool(state.gauges[one].root != state.gauges[other].root)
+def may_pair(state: LoadState, pools: Pools, pool: Record, one: int, other: int) -> bool:
+    if not pool.anchored:
+        return bool(state.wiring.devices[one].domain != state.wiring.devices[other].domain)
     low, high = pools.pools[one].first + 1, pools.pools[one].end
     while low < high:
         middle = (low + high) >> 1
@@ -155,7 +162,7 @@ def may_pair(state: State, pools: Pools, pool: Row, one: int, other: int) -> boo
 
 @uncounted
 def next_place(
-    state: State, pools: Pools, rack: Row, cursor: Ints, barred: NDArray[np.int8], above: int, place: Ints
+    state: LoadState, pools: Pools, rack: Record, cursor: Ints, barred: NDArray[np.int8], above: int, place: Ints
 ) -> bool:
     """Step to the rack's next place, with no leaf that is `barred` by more than `above`. False after the last.
 
@@ -175,7 +182,7 @@ def next_place(
             cursor[STEPS_LEFT] -= 1 + cord
             if cursor[STEPS_LEFT] < 0:
                 return False
-            if cursor[cord] >= (pool.first + 1 if pool.hub and not cord else pool.end):
+            if cursor[cord] >= (pool.first + 1 if pool.anchored and not cord else pool.end):
                 cord -= 1
                 # A leaf that left the next cord no choice at all has no sibling that would.
                 if cord >= max(resumed, 0):
@@ -184,7 +191,7 @@ def next_place(
                 continue
             leaf = place[CORDS + cord] = pools.leaves[cursor[cord]]
             # Cords that share evenly are met in the pool of the lowest.
-            valid = barred[leaf] <= above and not (pool.hub and not place[STANDBY] and leaf < place[CORDS])
+            valid = barred[leaf] <= above and not (pool.anchored and not place[STANDBY] and leaf < place[CORDS])
             for earlier in range(cord):
                 valid = valid and may_pair(state, pools, pool, place[CORDS + earlier], leaf)
             if valid and cord == rack.cords - 1:
@@ -196,9 +203,9 @@ def next_place(
     return False
 
 
-def _tree_ends(roots: Ints, pool_ends: Ints) -> Ints:
-    ends: Ints = np.union1d(np.flatnonzero(np.diff(roots)) + 1, pool_ends)
-    return ends[np.searchsorted(ends, np.arange(len(roots)), side="right")]
+def _tree_ends(domains: Ints, pool_ends: Ints) -> Ints:
+    ends: Ints = np.union1d(np.flatnonzero(np.diff(domains)) + 1, pool_ends)
+    return ends[np.searchsorted(ends, np.arange(len(domains)), side="right")]
 
 
 def _blank_pools(sizes: Ints) -> Table:
@@ -232,7 +239,7 @@ def _with_pinned(pools: Pools, pinned: list[tuple[int, tuple[int, ...]]]) -> Poo
         return pools
     more, sizes = pools.pools[[pool for pool, _ in pinned]], np.array([len(devices) for _, devices in pinned])
     more["end"] = len(pools.leaves) + np.cumsum(sizes)
-    more["first"], more["hub"], more["pinned"] = more["end"] - sizes, False, True
+    more["first"], more["anchored"], more["pinned"] = more["end"] - sizes, False, True
     leaves = np.concatenate([pools.leaves, [leaf for _, devices in pinned for leaf in devices]])
     tree_end = np.concatenate([pools.tree_end, np.arange(len(pools.leaves), len(leaves)) + 1])
-    return Pools(np.concatenate([pools.pools, more]), leaves, tree_end)
+    return Pools(joined(pools.pools, more), leaves, tree_end)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from app.compiled import Row, inlined
+from app.compiling.kernels import Record, inlined
 from app.placement.state import UNLIMITED, ceiling
 
 
@@ -36,7 +36,7 @@ BALANCED = Preset(fullness=1.0)
 
 
 @inlined
-def gauge_cost(gauge: Row, shared: int, load: int, gain: int, scale: float, preset: Preset) -> float:
+def gauge_cost(gauge: Record, shared: int, load: int, gain: int, scale: float, preset: Preset) -> float:
     """For a load and a gain that fit. `scale` is what the gauge's unit is worth in a device's."""
     lowered = ceiling(gauge, shared + gain)
     cost = scale * preset.room * (lowered - gauge.load - load) + preset.sharing * shared

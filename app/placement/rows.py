@@ -9,16 +9,17 @@ from typing import cast
 
 import numpy as np
 
-from app.compiled import NONE, Row, Table, compiled, inlined, table, uncounted
-from app.domain.hall import Ints
+from app.compiling.kernels import NONE, Record, Table, compiled, inlined, table, uncounted
+from app.domain.draw import Draw
 from app.domain.racks import Place, Rack
+from app.domain.supply import Ints
 from app.placement import budget
-from app.placement.occupancy import Occupancy
+from app.placement.compiled_loads import CompiledLoads
 from app.placement.packer import place_rack, pools_in
-from app.placement.pools import CURSOR_WIDTH, POOL_AT, STEPS_LEFT, Pools, admits, next_place, tabulate
+from app.placement.pools import CURSOR_WIDTH, POOL_AT, STEPS_LEFT, Pools, admits, next_place, tabulate, wanted_resources
 from app.placement.presets import Preset
 from app.placement.search import Scratch, must_stop, scratch_for
-from app.placement.state import ADD, UNDO, UNLIMITED, State, apply, fitting_copies, spare
+from app.placement.state import ADD, UNDO, UNLIMITED, LoadState, apply, fitting_copies, spare
 from app.placement.tracing import PLACE_WIDTH, as_places, blank_entries, copy_place, most_shares, nowhere, trace
 
 _MOST_STEPS_SPLITTING = 1_000_000
@@ -32,7 +33,7 @@ class Stage(IntEnum):
 
     NOT_TRIED = 0
     CLOSED = 1
-    """Or it has too few feeds under different roots."""
+    """Or it has feeds in too few fault domains."""
     NEEDS = 2
     MAX_RACK = 3
     POSITIONS = 4
@@ -43,8 +44,8 @@ class Stage(IntEnum):
 class RowSearch:
     """For racks whose `within` already holds their group's row, if it has one."""
 
-    def __init__(self, loads: Occupancy, racks: Sequence[Rack], pools: Pools | None = None) -> None:
-        self._hall, self._given_pools = loads.hall, pools
+    def __init__(self, loads: CompiledLoads, racks: Sequence[Rack], pools: Pools | None = None) -> None:
+        self._hall = loads.hall
         self._pools, self._racks = tabulate(loads.hall, racks, pools)
         self._state = loads.state(most_shares(loads.hall, self._racks))
         self._budget = budget.current()
@@ -67,9 +68,11 @@ class RowSearch:
 
     def set_power(self, rack: Rack, power_w: int) -> None:
         """For the search of this one rack."""
-        self._racks["power"] = power_w
-        if self._hall.floor:
-            self._racks[:] = tabulate(self._hall, [rack._replace(power_w=power_w)], self._given_pools)[1]
+        resized = rack._replace(power_w=power_w)
+        self._racks["power"], self._racks["size"] = Draw.of(resized).power_w, power_w
+        for column, resource in enumerate(self._hall.floor.resources, start=1):
+            self._racks["uses"][0, column] = resized.occupant.need(resource)
+        self._racks["wants"] = wanted_resources(self._racks["uses"])
 
     def near_misses(self) -> list[int]:
         """After `greedily` has failed, the rows where another split might not, nearest first."""
@@ -95,11 +98,11 @@ class RowSearch:
             elif steps >= most or not is_all:
                 yield row
 
-    def _rows_of(self, rack: Row) -> Ints:
+    def _rows_of(self, rack: Record) -> Ints:
         return self._pools.pools["row"][rack["first_pool"] : rack["end_pool"]]
 
 
-def places_with_room(state: State, pools: Pools, rack: Row, most: int) -> tuple[Ints, Ints, bool]:
+def places_with_room(state: LoadState, pools: Pools, rack: Record, most: int) -> tuple[Ints, Ints, bool]:
     """Up to `most` places where a tabulated rack fits, how many times over it fits in each, and whether that is all."""
     shared = budget.current()
     cursor = np.full(CURSOR_WIDTH, shared.left)
@@ -110,7 +113,7 @@ def places_with_room(state: State, pools: Pools, rack: Row, most: int) -> tuple[
 
 @compiled
 def _places_with_room(
-    state: State, pools: Pools, rack: Row, most: int, cursor: Ints, entries: Table
+    state: LoadState, pools: Pools, rack: Record, most: int, cursor: Ints, entries: Table
 ) -> tuple[Ints, Ints]:
     places, times = np.empty((most, PLACE_WIDTH), dtype=np.int64), np.empty(most, dtype=np.int64)
     barred = np.zeros(len(state.gauges), dtype=np.int8)
@@ -125,7 +128,14 @@ def _places_with_room(
 
 @uncounted
 def _cheapest_row(
-    state: State, pools: Pools, racks: Table, preset: Preset, scratch: Scratch, trial: Ints, best: Ints, misses: Table
+    state: LoadState,
+    pools: Pools,
+    racks: Table,
+    preset: Preset,
+    scratch: Scratch,
+    trial: Ints,
+    best: Ints,
+    misses: Table,
 ) -> bool:
     best_cost, found, pool = np.inf, 0, racks[0].first_pool
     while pool < racks[0].end_pool and found < preset.breadth and not must_stop(scratch.tally[0], found > 0):
@@ -149,7 +159,7 @@ def _cheapest_row(
 
 
 @inlined
-def _free_positions(state: State, pools: Pools, racks: Table, row: int) -> int:
+def _free_positions(state: LoadState, pools: Pools, racks: Table, row: int) -> int:
     """At least as many as the racks could use in the row."""
     free = 0
     for index in range(len(racks)):
@@ -169,7 +179,7 @@ def _free_positions(state: State, pools: Pools, racks: Table, row: int) -> int:
 
 
 @inlined
-def _find_cause(state: State, pools: Pools, rack: Row, row: int, miss: Row) -> None:
+def _find_cause(state: LoadState, pools: Pools, rack: Record, row: int, miss: Record) -> None:
     """The furthest that the rack gets in any pool of the row."""
     first, end = pools_in(pools, rack, row)
     miss.stage, miss.cause = Stage.CLOSED.value, 0
@@ -180,15 +190,15 @@ def _find_cause(state: State, pools: Pools, rack: Row, row: int, miss: Row) -> N
 
 
 @inlined
-def stage_in(state: State, pools: Pools, pool: Row, rack: Row) -> tuple[int, int]:
+def stage_in(state: LoadState, pools: Pools, pool: Record, rack: Record) -> tuple[int, int]:
     """What stops a rack that has no place in this pool. Where nothing else does, it is power."""
-    roots = 0
+    devices, domains = state.wiring.devices, 0
     for at in range(pool.first, pool.end if pool.segment != NONE else pool.first):
         is_new = True
         for earlier in range(pool.first, at):
-            is_new = is_new and state.gauges[pools.leaves[earlier]].root != state.gauges[pools.leaves[at]].root
-        roots += is_new
-    if roots < rack.cords:
+            is_new = is_new and devices[pools.leaves[earlier]].domain != devices[pools.leaves[at]].domain
+        domains += is_new
+    if domains < rack.cords:
         return Stage.CLOSED.value, 0
     if not admits(pool, rack):
         lacking = rack.wants & ~pool.provides
@@ -202,7 +212,9 @@ def stage_in(state: State, pools: Pools, pool: Row, rack: Row) -> tuple[int, int
 
 
 @uncounted
-def _split(state: State, rack: Row, places: Ints, count: int, entries: Table, counts: Ints, most_steps: int) -> int:
+def _split(
+    state: LoadState, rack: Record, places: Ints, count: int, entries: Table, counts: Ints, most_steps: int
+) -> int:
     """Try every way to share `count` racks among the places, and leave one that works in `counts`. Returns steps."""
     depth, left, steps = 0, count, 0
     while left and depth >= 0 and steps < most_steps:

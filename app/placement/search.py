@@ -1,28 +1,30 @@
 """The cheapest place for one rack, found without trying every set of leaves.
 
-It finds none only if there is none, or if its work is spent. The cords of a rack hang under different roots, and once
-those are known each cord's side is independent of the others. So the search picks *trees*, runs of leaves under one
-root, and takes the cheapest leaf of each.
+It finds none only if there is none, or if its work is spent. The cords of a rack lie in different fault domains, and
+once those are known, each cord's choice of a leaf is independent of the others'. So the search picks *trees*, runs of
+leaves in one domain, and takes the cheapest leaf of each.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from app.compiled import NONE, Floats, Row, Table, inlined, table, uncounted
-from app.domain.hall import Ints
+from app.compiling.kernels import NONE, Floats, Record, Table, inlined, table, uncounted
 from app.domain.racks import MAX_CORDS
+from app.domain.supply import Ints
 from app.domain.units import PARTS_PER_HALF_WATT
 from app.placement.pools import Pools, admits, begin_place, may_pair, starts_afresh
 from app.placement.presets import Preset, gauge_cost, luck
-from app.placement.state import UNLIMITED, State, inherited, spare
-from app.placement.tracing import CORDS, DRAWN, PLACE_WIDTH, STANDBY, blank_entries, copy_place
+from app.placement.state import UNLIMITED, LoadState, inherited, spare
+from app.placement.tracing import CORD_SHARE, CORDS, PLACE_WIDTH, STANDBY, blank_entries, copy_place, trace_devices
 
 _RANKED = 32
 """So many of the cheapest trees are tried first, in order."""
 _FEWEST_FIRST_CORDS = 8
 _STEPS_ONCE_FOUND = 20_000
 """Bounds the search for a cheaper place among the many that three or more cords have."""
+_TRACES_ONCE_FOUND = 64
+"""The same where each place must be traced: the cheapest tree with each ranked partner, and as many again."""
 _CHOOSY_SHARE = 4
 """Comparing places gets a quarter of the work. The rest is kept for finding any place at all."""
 
@@ -49,7 +51,7 @@ class Scratch(NamedTuple):
     """One row of `TALLY`."""
 
 
-def scratch_for(state: State, pools: Pools, most_work: int = UNLIMITED) -> Scratch:
+def scratch_for(state: LoadState, pools: Pools, most_work: int = UNLIMITED) -> Scratch:
     size = int((pools.pools["end"] - pools.pools["first"]).max()) + 1
     (leaves, tree_first, order), costs = np.empty((3, size), dtype=np.int64), np.empty((2, size))
     chosen, place = np.empty(MAX_CORDS, dtype=np.int64), np.empty(PLACE_WIDTH, dtype=np.int64)
@@ -60,7 +62,7 @@ def scratch_for(state: State, pools: Pools, most_work: int = UNLIMITED) -> Scrat
 
 @uncounted
 def cheapest_place(
-    state: State, pools: Pools, rack: Row, first: int, end: int, preset: Preset, scratch: Scratch, best: Ints
+    state: LoadState, pools: Pools, rack: Record, first: int, end: int, preset: Preset, scratch: Scratch, best: Ints
 ) -> float:
     """Write the place to `best` and return its cost, or infinity. Only the pools from `first` to `end` are tried."""
     tally, best_cost, found = scratch.tally[0], np.inf, 0
@@ -81,12 +83,12 @@ def cheapest_place(
 
 
 @inlined
-def must_stop(tally: Row, has_found: bool) -> bool:
+def must_stop(tally: Record, has_found: bool) -> bool:
     return bool(tally.work > (tally.choosy_until if has_found else tally.most_work))
 
 
 @inlined
-def floor_cost(state: State, pool: Row, rack: Row, preset: Preset) -> float:
+def floor_cost(state: LoadState, pool: Record, rack: Record, preset: Preset) -> float:
     cost = 0.0
     for column in range(0 if pool.segment == NONE else state.meters.shape[1]):
         number = state.meters[pool.segment, column]
@@ -100,29 +102,44 @@ def floor_cost(state: State, pool: Row, rack: Row, preset: Preset) -> float:
 
 
 @inlined
-def side_cost(state: State, leaf: int, partner_root: int, load: int, gain: int, rack: Row, preset: Preset) -> float:
-    """For a leaf and its ancestors; infinite if one has no room. NONE is a partner that they share nothing with."""
-    cost, device = preset.order * leaf + luck(leaf, preset), leaf
-    while device != NONE and rack.power:
-        gauge, shared = state.gauges[device], inherited(state, device, partner_root) if gain else 0
+def side_cost(state: LoadState, leaf: int, partner: int, load: int, gain: int, rack: Record, preset: Preset) -> float:
+    """For a leaf and all that feeds it; infinite if one has no room. It gains when the device `partner` fails.
+
+    NONE is a partner that they share nothing with. No real one asks less, in any hall.
+    """
+    cost, route = _leaf_cost(leaf, preset), state.wiring.devices[leaf]
+    for at in range(route.first, route.end if rack.power else route.first):
+        device = state.wiring.carriers[at].device
+        gauge, shared = state.gauges[device], inherited(state, device, partner) if gain else 0
         if spare(gauge, shared, load, gain) < 0:
             return np.inf
         cost += gauge_cost(gauge, shared, load, gain, 1.0, preset)
-        device = gauge.parent
     return cost
 
 
 @inlined
-def cord_use(rack: Row, standby: int, cord: int, cut: int) -> tuple[int, int]:
+def _leaf_cost(leaf: int, preset: Preset) -> float:
+    return preset.order * leaf + luck(leaf, preset)
+
+
+@inlined
+def cord_use(rack: Record, standby: int, cord: int, cut: int) -> tuple[int, int]:
     """A cord's load, and what it gains when another is cut. A cord that is cut itself gains nothing."""
     every = (1 << rack.cords) - 1
-    load = rack.power * DRAWN[standby, 1 << cord, every]
-    return load, max(0, rack.power * DRAWN[standby, 1 << cord, every ^ 1 << cut] - load)
+    load = rack.power * CORD_SHARE[standby, cord, every]
+    return load, max(0, rack.power * CORD_SHARE[standby, cord, every ^ 1 << cut] - load)
 
 
 @uncounted
 def _search_pool(
-    state: State, pools: Pools, pool: Row, rack: Row, preset: Preset, scratch: Scratch, to_beat: float, best: Ints
+    state: LoadState,
+    pools: Pools,
+    pool: Record,
+    rack: Record,
+    preset: Preset,
+    scratch: Scratch,
+    to_beat: float,
+    best: Ints,
 ) -> float:
     """The cost of a place that beats `to_beat`, which is then in `best`, or infinity."""
     place, chosen, order, costs = scratch.place, scratch.chosen, scratch.order, scratch.tree_costs
@@ -131,27 +148,31 @@ def _search_pool(
     trees = _shortlist(state, pools, pool, rack, preset, scratch)
     first_cords = min(preset.breadth, _RANKED, max(_FEWEST_FIRST_CORDS, _RANKED**2 // max(trees, 1)))
     best_cost, steps, cord, chosen[0] = np.inf, 0, 0, -1
-    tally, most_steps = scratch.tally[0], min(_STEPS_ONCE_FOUND, scratch.tally[0].window)
+    tally, is_forest = scratch.tally[0], state.wiring.is_plain_forest
+    most_steps = min(_STEPS_ONCE_FOUND if is_forest else _TRACES_ONCE_FOUND, tally.window)
     while cord >= 0 and trees >= rack.cords and steps < most_steps and not must_stop(tally, best_cost < np.inf):
         chosen[cord] += 1
         tally.work += cord
         enough = best_cost < np.inf and chosen[0] >= first_cords
-        if chosen[cord] >= trees or enough or (pool.hub and chosen[0]):
+        if chosen[cord] >= trees or enough or (pool.anchored and chosen[0]):
             cord -= 1
             continue
         leaf = scratch.leaves[scratch.tree_first[order[chosen[cord]]]]
         # A partner only adds to a cost, and no tree that is left is cheaper than the last that was ranked.
-        least = (rack.cords - 1 - cord) * costs[order[min(max(chosen[cord], pool.hub), _RANKED - 1, trees - 1)]]
+        least = (rack.cords - 1 - cord) * costs[order[min(max(chosen[cord], pool.anchored), _RANKED - 1, trees - 1)]]
         for earlier in range(cord + 1):
             least += costs[order[chosen[earlier]]]
-        valid = bool(standby or pool.pinned or pool.standby) or least < min(best_cost, to_beat)
+        valid = bool(standby or pool.pinned or pool.standby or not is_forest) or least < min(best_cost, to_beat)
         for earlier in range(cord):
             other = scratch.leaves[scratch.tree_first[order[chosen[earlier]]]]
             valid = valid and may_pair(state, pools, pool, other, leaf)
         if not valid:
             continue
-        steps += best_cost < np.inf and rack.cords > 2
-        cost = _pick_leaves(state, rack, cord + 1, preset, scratch)
+        steps += best_cost < np.inf and (rack.cords > 2 or not is_forest)
+        if is_forest:
+            cost = _pick_in_forest(state, rack, cord + 1, preset, scratch)
+        else:
+            cost = _pick_by_footprints(state, rack, preset, scratch) if cord == rack.cords - 1 else 0.0
         if cord == rack.cords - 1 and cost < min(best_cost, to_beat):
             best_cost = cost
             copy_place(place, best)
@@ -162,12 +183,12 @@ def _search_pool(
 
 
 @inlined
-def _shortlist(state: State, pools: Pools, pool: Row, rack: Row, preset: Preset, scratch: Scratch) -> int:
+def _shortlist(state: LoadState, pools: Pools, pool: Record, rack: Record, preset: Preset, scratch: Scratch) -> int:
     """Keep the leaves that have room for the last cord, which asks least, and return the number of their trees."""
     tally, size = scratch.tally[0], pool.end - pool.first
     load, gain = cord_use(rack, scratch.place[STANDBY], rack.cords - 1, 0)
     keeps_order = pool.standby or pool.pinned
-    whole = keeps_order or pool.hub or size <= tally.window
+    whole = keeps_order or pool.anchored or size <= tally.window
     at = pool.first if whole else pools.tree_end[pool.first + tally.start % size]
     trees = kept = seen = scratch.tree_first[0] = 0
     while seen < size and (whole or kept < tally.window):
@@ -186,9 +207,9 @@ def _shortlist(state: State, pools: Pools, pool: Row, rack: Row, preset: Preset,
         if cheapest < np.inf:
             scratch.tree_first[trees + 1], scratch.tree_costs[trees], scratch.order[trees] = kept, cheapest, trees
             if not keeps_order:
-                _rank(scratch, trees, pool.hub)
+                _rank(scratch, trees, pool.anchored)
             trees += 1
-        elif pool.hub and not seen:
+        elif pool.anchored and not seen:
             return 0
         at, seen = at + run, seen + run
     return trees
@@ -203,9 +224,44 @@ def _rank(scratch: Scratch, tree: int, fixed: int) -> None:
         order[slot], order[earlier], slot = order[earlier], tree, earlier
 
 
+@uncounted
+def _pick_by_footprints(state: LoadState, rack: Record, preset: Preset, scratch: Scratch) -> float:
+    """Put the cheapest leaf of each chosen tree in the place, and return their cost."""
+    place, total = scratch.place, 0.0
+    for cord in range(rack.cords):
+        place[CORDS + cord] = scratch.leaves[scratch.tree_first[scratch.order[scratch.chosen[cord]]]]
+    for cord in range(rack.cords):
+        tree, best, cheapest = scratch.order[scratch.chosen[cord]], place[CORDS + cord], np.inf
+        first, end = scratch.tree_first[tree], scratch.tree_first[tree + 1]
+        for at in range(first, end if end - first > 1 else first):
+            leaf = place[CORDS + cord] = scratch.leaves[at]
+            domain = state.wiring.devices[leaf].domain
+            cost = _leaf_cost(leaf, preset) + _traced_cost(state, rack, domain, preset, scratch)
+            if cost < cheapest:
+                best, cheapest = leaf, cost
+        place[CORDS + cord] = best
+        total += _leaf_cost(best, preset)
+    return total + _traced_cost(state, rack, NONE, preset, scratch)
+
+
+@uncounted
+def _traced_cost(state: LoadState, rack: Record, domain: int, preset: Preset, scratch: Scratch) -> float:
+    """Of the place in hand, on the devices of one fault domain or, for NONE, on all. Infinite if one has no room."""
+    count, cost = trace_devices(state, rack, scratch.place, scratch.entries), 0.0
+    scratch.tally[0].work += 2 * count
+    for index in range(count):
+        entry = scratch.entries[index]
+        if domain == NONE or state.wiring.devices[entry.gauge].domain == domain:
+            gauge, shared = state.gauges[entry.gauge], inherited(state, entry.gauge, entry.failed)
+            if spare(gauge, shared, entry.load, entry.gain) < 0:
+                return np.inf
+            cost += gauge_cost(gauge, shared, entry.load, entry.gain, 1.0, preset) if entry.first else 0.0
+    return cost
+
+
 @inlined
-def _pick_leaves(state: State, rack: Row, cords: int, preset: Preset, scratch: Scratch) -> float:
-    """Put the cheapest leaf of each of the first chosen trees in the place, and return their cost."""
+def _pick_in_forest(state: LoadState, rack: Record, cords: int, preset: Preset, scratch: Scratch) -> float:
+    """The same in a plain forest, for the first few cords. A side then gains only when a partner's root fails."""
     total, standby = 0.0, scratch.place[STANDBY]
     for cord in range(cords - 1, -1, -1):
         tree, cheapest = scratch.order[scratch.chosen[cord]], np.inf
@@ -216,7 +272,7 @@ def _pick_leaves(state: State, rack: Row, cords: int, preset: Preset, scratch: S
             for cut in range(cords):
                 if cut != cord or cords == 1:
                     partner = scratch.leaves[scratch.tree_first[scratch.order[scratch.chosen[cut]]]]
-                    root = state.gauges[partner].root if cut != cord else NONE
+                    root = state.wiring.devices[partner].domain if cut != cord else NONE
                     load, gain = cord_use(rack, standby, cord, cut)
                     cost = max(cost, side_cost(state, scratch.leaves[at], root, load, gain, rack, preset))
             scratch.tally[0].work += max(2, cords)

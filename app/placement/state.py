@@ -9,11 +9,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from app.compiled import NONE, Row, Table, inlined, table, uncounted
+from app.compiling.kernels import NONE, Record, Table, inlined, joined, table, uncounted
 from app.domain.floor import POSITIONS
-from app.domain.hall import Hall, Ints
+from app.domain.hall import Hall
 from app.domain.loads import Loads
+from app.domain.supply import Ints
 from app.domain.units import PARTS_PER_HALF_WATT
+from app.placement.wiring import Wiring, wiring_of
 
 UNLIMITED = 1 << 61
 ADD, UNDO = -NONE, NONE
@@ -23,48 +25,51 @@ GAUGE = (
     *("capacity", "failover", "load"),
     "worst",  # the largest of its shares
     "least_reserve",  # what a full device holds back for failover even if its partners share its load evenly
-    *("parent", "root"),
     "resource",  # for a meter of the floor, its place in a rack's `uses`
 )
-SHARE = ("branch", "amount", "next")
+SHARE = ("failed", "amount", "next")
 ENTRY = (
-    *("gauge", "load", "branch", "gain"),
-    "first",  # a gauge has an entry for each branch, and its load is added with the first
+    *("gauge", "load", "failed", "gain"),
+    "first",  # a gauge has an entry for each failure, and its load is added with the first
     "cords",  # those beneath the device, as bits
 )
 _LISTS = 8
 """A gauge's shares are spread over this many linked lists, so that one among a hundred is found in a few steps."""
 
 
-class State(NamedTuple):
+class LoadState(NamedTuple):
     gauges: Table
     shares: Table
-    """What a device inherits from one branch. Row 0 is none: `next` is a freed row, `branch` the first never used."""
+    """A *share* is what one device inherits when one other fails.
+
+    Row 0 stands for none, and keeps the free rows: its `next` is one that was freed, its `failed` the first never used.
+    """
     lists: NDArray[np.int32]
     meters: Ints
     """By segment, the gauges of its meters, padded with NONE."""
+    wiring: Wiring
 
 
 @inlined
-def shortfall(gauge: Row, load: int, inherited: int) -> int:
+def shortfall(gauge: Record, load: int, inherited: int) -> int:
     """How far over its limits a gauge would be with this load, and this much more under its worst failure."""
     return int(max(load - gauge.capacity, load + inherited - gauge.failover))
 
 
 @inlined
-def ceiling(gauge: Row, inherited: int) -> int:
+def ceiling(gauge: Record, inherited: int) -> int:
     """What a gauge may carry if one failure adds this much to it."""
     return -shortfall(gauge, 0, max(gauge.worst, inherited))
 
 
 @inlined
-def spare(gauge: Row, shared: int, load: int, gain: int) -> int:
+def spare(gauge: Record, shared: int, load: int, gain: int) -> int:
     """What is left after adding a load, and a gain to a share of `shared`. They fit unless it is negative."""
     return int(ceiling(gauge, shared + gain) - gauge.load - load)
 
 
 @inlined
-def copies(gauge: Row, shared: int, load: int, gain: int) -> int:
+def copies(gauge: Record, shared: int, load: int, gain: int) -> int:
     """How many times over they fit."""
     if spare(gauge, shared, load, gain) < 0:
         return 0
@@ -73,74 +78,73 @@ def copies(gauge: Row, shared: int, load: int, gain: int) -> int:
 
 
 @inlined
-def share_row(state: State, gauge: int, branch: int) -> int:
-    row = np.int64(state.lists[gauge, branch % _LISTS])
-    while row and state.shares[row].branch != branch:
+def share_row(state: LoadState, gauge: int, failed: int) -> int:
+    row = np.int64(state.lists[gauge, failed % _LISTS])
+    while row and state.shares[row].failed != failed:
         row = state.shares[row].next
     return int(row)
 
 
 @inlined
-def inherited(state: State, gauge: int, branch: int) -> int:
-    return 0 if branch == NONE else int(state.shares[share_row(state, gauge, branch)].amount)
+def inherited(state: LoadState, gauge: int, failed: int) -> int:
+    return 0 if failed == NONE else int(state.shares[share_row(state, gauge, failed)].amount)
 
 
 @uncounted
-def fitting_copies(state: State, entries: Table, count: int) -> int:
+def fitting_copies(state: LoadState, entries: Table, count: int) -> int:
     """How many times the footprint in the first `count` entries fits."""
     most = UNLIMITED
     for index in range(count):
         entry = entries[index]
-        shared = inherited(state, entry.gauge, entry.branch)
+        shared = inherited(state, entry.gauge, entry.failed)
         most = min(most, copies(state.gauges[entry.gauge], shared, entry.load, entry.gain))
     return most
 
 
 @inlined
-def charge(gauge: Row, share: Row, load: int, gain: int) -> None:
+def charge(gauge: Record, share: Record, load: int, gain: int) -> None:
     gauge.load += load
     share.amount += gain
     gauge.worst = max(gauge.worst, share.amount)
 
 
 @inlined
-def open_share(state: State, gauge: int, branch: int) -> int:
+def open_share(state: LoadState, gauge: int, failed: int) -> int:
     """The row of this share, which is made if there is none. It lasts until `apply` takes it back to nothing."""
-    row = share_row(state, gauge, branch)
+    row = share_row(state, gauge, failed)
     if row:
         return row
     unused = state.shares[0]
-    new = unused.next if unused.next else unused.branch
+    new = unused.next if unused.next else unused.failed
     share = state.shares[new]
-    unused.branch += not unused.next
+    unused.failed += not unused.next
     unused.next = share.next
-    share.branch, share.next = branch, state.lists[gauge, branch % _LISTS]
-    state.lists[gauge, branch % _LISTS] = new
+    share.failed, share.next = failed, state.lists[gauge, failed % _LISTS]
+    state.lists[gauge, failed % _LISTS] = new
     return int(new)
 
 
 @uncounted
-def apply(state: State, entries: Table, count: int, times: int) -> None:
+def apply(state: LoadState, entries: Table, count: int, times: int) -> None:
     """Add a footprint so many times, fitting or not. A negative number undoes that."""
     for index in range(count if times else 0):
         entry = entries[index]
         gauge = state.gauges[entry.gauge]
-        row = open_share(state, entry.gauge, entry.branch) if entry.gain else 0
+        row = open_share(state, entry.gauge, entry.failed) if entry.gain else 0
         was_worst = state.shares[row].amount == gauge.worst
         charge(gauge, state.shares[row], times * entry.load * entry.first, times * entry.gain)
-        if row and times * entry.gain < 0:
-            if not state.shares[row].amount:
-                _close_share(state, entry.gauge, row)
-            if was_worst:
-                gauge.worst = _largest_share(state, entry.gauge)
+        if row and not state.shares[row].amount:
+            _close_share(state, entry.gauge, row)
+        if was_worst and times * entry.gain < 0:
+            gauge.worst = _largest_share(state, entry.gauge)
 
 
 @inlined
-def _close_share(state: State, gauge: int, row: int) -> None:
-    shares, way = state.shares, state.shares[row].branch % _LISTS
-    before = np.int64(state.lists[gauge, way])
+def _close_share(state: LoadState, gauge: int, row: int) -> None:
+    shares, bucket = state.shares, state.shares[row].failed % _LISTS
+    before = np.int64(state.lists[gauge, bucket])
     if before == row:
-        state.lists[gauge, way] = shares[row].next
+        state.lists[gauge, bucket] = shares[row].next
     else:
         while shares[before].next != row:
             before = shares[before].next
@@ -149,16 +153,16 @@ def _close_share(state: State, gauge: int, row: int) -> None:
 
 
 @inlined
-def _largest_share(state: State, gauge: int) -> int:
+def _largest_share(state: LoadState, gauge: int) -> int:
     largest = 0
-    for way in range(_LISTS):
-        row = np.int64(state.lists[gauge, way])
+    for bucket in range(_LISTS):
+        row = np.int64(state.lists[gauge, bucket])
         while row:
             largest, row = max(largest, state.shares[row].amount), state.shares[row].next
     return largest
 
 
-def ceilings(state: State, inherited: int) -> Ints:
+def ceilings(state: LoadState, inherited: int) -> Ints:
     found = np.empty(len(state.gauges), dtype=np.int64)
     _write_ceilings(state.gauges, inherited, found)
     return found
@@ -175,14 +179,10 @@ def resources_of(hall: Hall) -> list[str]:
     return [POSITIONS, *hall.floor.resources]
 
 
-def state_of(loads: Loads) -> State:
+def state_of(loads: Loads) -> LoadState:
     hall, devices = loads.hall, slice(len(loads.hall))
     gauges = table(len(hall.capacity), GAUGE)
     gauges["capacity"], gauges["failover"], gauges["load"] = hall.capacity, hall.failover, loads.load
-    gauges["parent"] = NONE
-    for children, parents in hall.levels:
-        gauges["parent"][children] = parents
-    gauges["root"][devices] = hall.root_of
     even_share = PARTS_PER_HALF_WATT * (2 * hall.failover_w // [hall.partner_count(d) + 1 for d in range(len(hall))])
     gauges["least_reserve"][devices] = np.maximum(even_share, (hall.failover - hall.capacity)[devices])
     resources = resources_of(hall)
@@ -193,26 +193,36 @@ def state_of(loads: Loads) -> State:
 
     entries = table(sum(map(len, loads.inherited)), ENTRY)
     entries["gauge"] = np.repeat(np.arange(len(hall)), list(map(len, loads.inherited)))
-    entries["branch"] = list(chain.from_iterable(loads.inherited))
+    entries["failed"] = list(chain.from_iterable(loads.inherited))
     entries["gain"] = list(chain.from_iterable(shares.values() for shares in loads.inherited))
-    state = State(gauges, table(len(entries) + 1, SHARE), np.zeros((len(gauges), _LISTS), dtype=np.int32), meters)
-    state.shares["branch"][0] = 1
+    lists = np.zeros((len(gauges), _LISTS), dtype=np.int32)
+    state = LoadState(gauges, no_shares(len(entries)), lists, meters, wiring_of(hall.supply))
     apply(state, entries, len(entries), 1)
     return state
 
 
-def with_room_for(state: State, shares: int) -> State:
+def no_shares(room: int) -> Table:
+    shares = table(1 + room, SHARE)
+    shares["failed"][0] = 1
+    return shares
+
+
+def rows_used(state: LoadState) -> int:
+    """Of its shares."""
+    return int(state.shares["failed"][0])
+
+
+def with_room_for(state: LoadState, shares: int) -> LoadState:
     """The same state, or one to use in its place, that can take so many new shares. Compiled code does not check."""
-    if state.shares["branch"][0] + shares <= len(state.shares):
+    if rows_used(state) + shares <= len(state.shares):
         return state
-    return state._replace(shares=np.concatenate([state.shares, table(len(state.shares) + shares, SHARE)]))
+    return state._replace(shares=joined(state.shares, table(len(state.shares) + shares, SHARE)))
 
 
-def copy_of(state: State, shares: int = 0, gauges: int = 0) -> State:
+def copy_of(state: LoadState, shares: int = 0, gauges: int = 0) -> LoadState:
     """A copy with room for so many new shares, and with so many more gauges, all zero."""
-    return State(
-        np.concatenate([state.gauges, table(gauges, GAUGE)]),
-        np.concatenate([state.shares[: state.shares["branch"][0]], table(shares, SHARE)]),
-        np.concatenate([state.lists, np.zeros((gauges, _LISTS), dtype=np.int32)]),
-        state.meters,
+    return state._replace(
+        gauges=joined(state.gauges, table(gauges, GAUGE)),
+        shares=joined(state.shares[: rows_used(state)], table(shares, SHARE)),
+        lists=np.concatenate([state.lists, np.zeros((gauges, _LISTS), dtype=np.int32)]),
     )

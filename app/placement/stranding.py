@@ -4,18 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.compiled import NONE, Row, compiled
+from app.compiling.kernels import NONE, Record, compiled
 from app.domain.ceilings import shared_cords_w
-from app.domain.hall import Ints
-from app.domain.loads import Loads
 from app.domain.racks import COOLING, Place, Rack
+from app.domain.supply import Ints
 from app.placement import room
-from app.placement.occupancy import Occupancy
+from app.placement.compiled_loads import CompiledLoads
 from app.placement.packer import Packer
 from app.placement.pools import Pools, tabulate
 from app.placement.presets import LEVEL
 from app.placement.rows import Stage, stage_in
-from app.placement.state import State
+from app.placement.state import LoadState
 from app.placement.tracing import CORDS, as_places, most_shares
 
 _WINDOW = 8
@@ -31,9 +30,9 @@ class LeftOver(NamedTuple):
     positions_without_cooling: int
 
 
-def left_over(loads: Occupancy) -> LeftOver:
+def left_over(loads: CompiledLoads) -> LeftOver:
     """For a floor on which some rack stands."""
-    hall, racks = loads.hall, loads.standing.values()
+    hall, racks = loads.hall, loads.occupants.values()
     cooling = sum(rack.need(COOLING) for rack in racks) // len(racks)
     rack = Rack(sum(rack.power_w for rack in racks) // len(racks), needs=((COOLING, cooling),))
     pools, row = tabulate(hall, [rack])
@@ -41,11 +40,9 @@ def left_over(loads: Occupancy) -> LeftOver:
     packer = Packer(loads.state(), pools, LEVEL, _WINDOW)
     places, state = packer.pack(wanted, most_shares(hall, wanted)), packer.state
     places, counts = np.unique(places[places[:, CORDS] != NONE], axis=0, return_counts=True)
-    added = [
-        (Rack(count * rack.power_w), place.circuit)
-        for place, count in zip(as_places(places), counts.tolist(), strict=True)
-    ]
-    filled = Loads(hall, [*added, *((Rack(power_w), circuit) for circuit, power_w in loads.circuit_w.items())])
+    filled = loads.copy()
+    for place, count in zip(as_places(places), counts.tolist(), strict=True):
+        filled.add(rack, place, count)
 
     stages, segments = _stages(state, pools, row[0]), state.gauges[len(hall) :][: len(hall.feeds)]
     free = segments["capacity"] - segments["load"]
@@ -71,7 +68,7 @@ def warm_up() -> None:
 
 
 @compiled
-def _stages(state: State, pools: Pools, rack: Row) -> Ints:
+def _stages(state: LoadState, pools: Pools, rack: Record) -> Ints:
     stages = np.empty(len(pools.pools), dtype=np.int64)
     for number in range(len(stages)):
         stages[number] = stage_in(state, pools, pools.pools[number], rack)[0]

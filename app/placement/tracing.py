@@ -1,21 +1,30 @@
-"""Places and footprints in compiled code. A place is a row of integers: its segment, its sharing, then its cords."""
+"""Places and footprints in compiled code. A place is a row of integers: its segment, its sharing, then its cords.
+
+To *trace* a rack is to write its footprint as *entries*, one for each gauge and failure. It adds up the tables of what
+`domain.draw` and `domain.supply` say, just as `domain.footprint` adds up their answers.
+"""
 
 from collections.abc import Iterable
 
 import numpy as np
 
-from app.compiled import NONE, Row, Table, inlined, table, uncounted
-from app.domain.footprint import drawn
-from app.domain.hall import MAX_DEPTH, Hall, Ints
+from app.compiling.kernels import NONE, Record, Table, inlined, table, uncounted
+from app.domain.draw import cord_share
+from app.domain.hall import Hall
 from app.domain.racks import MAX_CORDS, Place
-from app.placement.state import ENTRY, State
+from app.domain.supply import Ints
+from app.domain.units import PARTS_PER_WATT
+from app.placement.state import ENTRY, LoadState
+from app.placement.wiring import Wiring, outlives_covering, route_under, wiring_of
 
 SEGMENT, STANDBY, CORDS = range(3)
 PLACE_WIDTH = CORDS + MAX_CORDS
 
-_CORD_SETS = range(1 << MAX_CORDS)
-DRAWN = np.array([[[drawn(c, live, s) for live in _CORD_SETS] for c in _CORD_SETS] for s in (False, True)], np.int8)
-"""`footprint.drawn`, by standby, cords and live cords."""
+CORD_SHARE = np.array(
+    [[[cord_share(n, live, s) for live in range(1 << MAX_CORDS)] for n in range(MAX_CORDS)] for s in (False, True)],
+    np.int8,
+)
+"""`draw.cord_share`, by standby, cord and live cords."""
 
 
 def nowhere(count: int) -> Ints:
@@ -40,14 +49,14 @@ def as_places(rows: Ints) -> list[Place]:
     return places
 
 
-def blank_entries(state: State) -> Table:
-    """Room for any one footprint, and one entry more."""
-    return table(MAX_DEPTH * MAX_CORDS**2 + state.meters.shape[1] + 1, ENTRY)
+def blank_entries(state: LoadState) -> Table:
+    """Room for any one footprint, for working it out, and for one entry more."""
+    return table(2 * int(state.wiring.most_entries[MAX_CORDS]) + state.meters.shape[1] + 1, ENTRY)
 
 
 def most_shares(hall: Hall, racks: Table) -> int:
     """How many shares these racks can open between them."""
-    return int((racks["cords"] * (racks["cords"] - 1)).sum()) * (len(hall.levels) + 1)
+    return min(int(wiring_of(hall.supply).most_entries[racks["cords"]].sum()), len(hall) ** 2)
 
 
 @inlined
@@ -57,42 +66,16 @@ def copy_place(source: Ints, target: Ints) -> None:
 
 
 @inlined
-def write_entry(entry: Row, gauge: int, load: int, branch: int, gain: int, cords: int) -> None:
-    entry.gauge, entry.load, entry.branch, entry.gain, entry.first, entry.cords = gauge, load, branch, gain, 1, cords
+def write_entry(entry: Record, gauge: int, load: int, failed: int, gain: int, cords: int) -> None:
+    entry.gauge, entry.load, entry.failed, entry.gain, entry.first, entry.cords = gauge, load, failed, gain, 1, cords
 
 
 @uncounted
-def trace(state: State, rack: Row, place: Ints, entries: Table) -> int:
+def trace(state: LoadState, rack: Record, place: Ints, entries: Table) -> int:
     """Write the rack's footprint there, as `domain.footprint` has it, and return the number of entries."""
     if place[CORDS] == NONE:
         return 0
-    every, devices = (1 << rack.cords) - 1, 0
-    for cord in range(rack.cords if rack.power else 0):
-        device = place[CORDS + cord]
-        while device != NONE:
-            index = 0
-            while index < devices and entries[index].gauge != device:
-                index += 1
-            if index == devices:
-                write_entry(entries[index], device, 0, NONE, 0, 0)
-                devices += 1
-            entries[index].cords |= 1 << cord
-            device = state.gauges[device].parent
-    count = devices
-    for index in range(devices):
-        entry = entries[index]
-        entry.load = rack.power * DRAWN[place[STANDBY], entry.cords, every]
-        for other in range(devices):
-            cut = entries[other]
-            if cut.cords & entry.cords or not _is_branch_for(state, cut.gauge, entry.gauge):
-                continue
-            gain = rack.power * DRAWN[place[STANDBY], entry.cords, every ^ cut.cords] - entry.load
-            if not entry.gain and gain:
-                entry.branch, entry.gain = cut.gauge, gain
-            elif gain:
-                write_entry(entries[count], entry.gauge, entry.load, cut.gauge, gain, entry.cords)
-                entries[count].first = 0
-                count += 1
+    count = trace_devices(state, rack, place, entries)
     for column in range(0 if place[SEGMENT] == NONE else state.meters.shape[1]):
         gauge = state.meters[place[SEGMENT], column]
         if gauge != NONE and rack.uses[state.gauges[gauge].resource]:
@@ -102,9 +85,78 @@ def trace(state: State, rack: Row, place: Ints, entries: Table) -> int:
 
 
 @inlined
-def _is_branch_for(state: State, failed: int, device: int) -> bool:
-    """For two devices of which neither is beneath the other."""
-    parent = state.gauges[failed].parent
-    while parent != NONE and device != NONE and device != parent:
-        device = state.gauges[device].parent
-    return bool(parent == NONE or device == parent)
+def trace_devices(state: LoadState, rack: Record, place: Ints, entries: Table) -> int:
+    if not rack.power:
+        return 0
+    wiring, every, usual = state.wiring, (1 << rack.cords) - 1, 0
+    for cord in range(rack.cords):
+        leaf, share = wiring.devices[place[CORDS + cord]], CORD_SHARE[place[STANDBY], cord, every]
+        for at in range(leaf.first, leaf.end):
+            usual = _carry(entries, 0, usual, wiring.carriers[at], share, cord)
+    count = usual
+    for cord in range(rack.cords):
+        leaf = wiring.devices[place[CORDS + cord]]
+        for number in range(leaf.first_route, leaf.end_route):
+            failed = wiring.routes[number].failed
+            through = entries[_find(entries, 0, usual, failed)].cords
+            # A failure that several cords pass through is taken up with the first of them.
+            if not through & (1 << cord) - 1:
+                end = _carry_under(wiring, rack, place, entries, count, failed)
+                count = _keep_gains(entries, usual, count, end, failed, through)
+    for index in range(count):
+        entries[index].load *= rack.power
+        entries[index].gain *= rack.power
+    return count
+
+
+@inlined
+def _find(entries: Table, first: int, end: int, gauge: int) -> int:
+    """The gauge's first entry among those, or `end`."""
+    while first < end and entries[first].gauge != gauge:
+        first += 1
+    return first
+
+
+@inlined
+def _carry(entries: Table, first: int, end: int, carrier: Record, share: int, cord: int) -> int:
+    """Add a cord's share of one watt to the carrier's entry, which is made if there is none. Returns their new end."""
+    index = _find(entries, first, end, carrier.device)
+    if index == end:
+        write_entry(entries[index], carrier.device, 0, NONE, 0, 0)
+    entries[index].load += share * carrier.parts // PARTS_PER_WATT
+    entries[index].cords |= 1 << cord
+    return max(end, index + 1)
+
+
+@inlined
+def _carry_under(wiring: Wiring, rack: Record, place: Ints, entries: Table, start: int, failed: int) -> int:
+    """Write, from `start` on, what each live device carries of one watt under a failure. Returns where that ends."""
+    live, end = 0, start
+    for cord in range(rack.cords):
+        first, last = route_under(wiring, place[CORDS + cord], failed)
+        live |= int(last > first) << cord
+    for cord in range(rack.cords):
+        first, last = route_under(wiring, place[CORDS + cord], failed)
+        for at in range(first, last):
+            if not outlives_covering(wiring, wiring.carriers[at].device, wiring.devices[failed]):
+                end = _carry(entries, start, end, wiring.carriers[at], CORD_SHARE[place[STANDBY], cord, live], cord)
+    return end
+
+
+@inlined
+def _keep_gains(entries: Table, usual: int, count: int, end: int, failed: int, through: int) -> int:
+    """Turn what `_carry_under` wrote after the first `count` entries into gains. Returns the new count."""
+    for index in range(count, end):
+        gauge, carried, cords = entries[index].gauge, entries[index].load, entries[index].cords
+        own = _find(entries, 0, count, gauge)
+        load = entries[own].load if own < usual else 0
+        # A device that every cord through the failed one also passes through can only lose load.
+        if carried == load or (own < usual and not through & ~entries[own].cords):
+            continue
+        if own < usual and entries[own].failed == NONE:
+            entries[own].failed, entries[own].gain = failed, carried - load
+        else:
+            write_entry(entries[count], gauge, load, failed, carried - load, cords)
+            entries[count].first = own == count
+            count += 1
+    return count

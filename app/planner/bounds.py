@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from app.domain.hall import Ints
+from app.domain.supply import Ints
 from app.planner.deadline import Deadline
 from app.planner.lp.classes import classify
 from app.planner.lp.relaxation import Relaxation

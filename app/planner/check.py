@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from app.domain.hall import Hall, Ints
+from app.domain.hall import Hall
 from app.domain.loads import Loads
 from app.domain.racks import Place, Rack
-from app.domain.safety import add_checked, violations
+from app.domain.safety import violations
+from app.domain.supply import Ints
 from app.domain.units import PARTS_PER_HALF_WATT, PARTS_PER_WATT
+from app.domain.vouching import add_checked
 from app.planner.layouts import as_pairs, device_count, device_totals_hw
 from app.planner.plan import PlanProblem
 

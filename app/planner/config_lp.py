@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from app.domain.hall import Ints, Pair
+from app.domain.hall import Pair
+from app.domain.supply import Ints
 from app.planner.deadline import NEVER, Deadline
 from app.planner.layouts import LOOSE, as_pairs, device_count, loose_layout, renumbered
 from app.planner.paper.configurations import round_up, solve_lp

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from app.domain.hall import Ints, Pair
+from app.domain.hall import Pair
+from app.domain.supply import Ints
 
 LOOSE = -1
 """In place of a device: this cord has none yet."""

@@ -5,8 +5,8 @@ The second half of the array holds each bin's room, and each node n before it th
 
 import numpy as np
 
-from app.compiled import compiled
-from app.domain.hall import Ints
+from app.compiling.kernels import compiled
+from app.domain.supply import Ints
 
 
 def room_tree(bins: int, room: int) -> Ints:

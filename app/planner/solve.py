@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from app.domain.hall import Ints
+from app.domain.supply import Ints
 from app.planner import config_lp
 from app.planner.bounds import relax, volume_bound
 from app.planner.check import check, time_to_check_s

@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 from app.domain.hall import Pair, pair_of
 from app.domain.racks import Place, Rack, Request
 from app.domain.safety import objection
-from app.placement.occupancy import Occupancy
+from app.placement.compiled_loads import CompiledLoads
 from app.policies.memory import Memory
 from app.policies.options import Options
 
@@ -21,7 +21,7 @@ class Policy(ABC, Generic[_Options]):
     any two calls, on any replica, so building one is cheap and its own attributes are at most a cache.
     """
 
-    def __init__(self, loads: Occupancy, memory: Memory, options: _Options) -> None:
+    def __init__(self, loads: CompiledLoads, memory: Memory, options: _Options) -> None:
         self.hall = loads.hall
         self.loads = loads
         self.memory = memory

@@ -58,14 +58,18 @@ def _nominal_ms(scheduler: Scheduler) -> float:
     hall = scheduler.loads.hall
     if isinstance(scheduler.options, AdaptiveOptions):
         return _LOOK_AHEAD_MS[scheduler.options.effort] * (5 if len(hall) <= _TINY_HALL or hall.floor else 1)
-    return 1 + len(hall) / (1000 if hall.levels else 5000) + (len(hall.allowed_pairs or ()) + len(hall.feeds)) / 5000
+    return (
+        1
+        + len(hall) / (1000 if hall.supply.levels else 5000)
+        + (len(hall.allowed_pairs or ()) + len(hall.feeds)) / 5000
+    )
 
 
 def _attempts(scheduler: Scheduler, racks: Sequence[Rack], requests: _Requests) -> Iterator[_Attempt]:
     must_follow_rule = scheduler.strict or len(requests) <= 1
     is_guaranteed = scheduler.policy in _GUARANTEED and not scheduler.loads.hall.departures_from_paper
     if must_follow_rule or is_guaranteed or len(requests) * _nominal_ms(scheduler) <= _ONE_BY_ONE_BUDGET_MS:
-        yield _in_turn
+        yield _one_by_one
     if must_follow_rule or cannot_fit(scheduler.loads, racks):
         return
     if len(requests) < len(racks):
@@ -77,7 +81,7 @@ def _attempts(scheduler: Scheduler, racks: Sequence[Rack], requests: _Requests) 
     budget.current().cut_short = True
 
 
-def _in_turn(scheduler: Scheduler, racks: Sequence[Rack], requests: _Requests, outcomes: _Outcomes) -> None:
+def _one_by_one(scheduler: Scheduler, racks: Sequence[Rack], requests: _Requests, outcomes: _Outcomes) -> None:
     for members in requests:
         _place(scheduler, racks, members, scheduler.decide([racks[index] for index in members]), outcomes)
 
@@ -101,10 +105,10 @@ def _packed(scheduler: Scheduler, racks: Sequence[Rack], requests: _Requests, ou
     indices = [index for members in requests for index in members]
     wanted = [racks[index] for index in indices]
     places = packing.fit_together(scheduler.loads, wanted, _PACKING_WORK)
-    if places and scheduler.loads.hall.floor:
-        places = scheduler.vetted(wanted, places)
     if places is None:
         raise _NoRoomError
+    if scheduler.loads.hall.floor:
+        places = scheduler.vetted(wanted, places)
     found = dict(zip(indices, places, strict=True))
     for members in requests:
         _place(scheduler, racks, members, Decision([found[index] for index in members], _packer(scheduler)), outcomes)

@@ -2,12 +2,12 @@
 
 from app.domain.racks import Place, Request, alike
 from app.placement import budget
-from app.placement.occupancy import Occupancy
+from app.placement.compiled_loads import CompiledLoads
 from app.placement.presets import BEST_FIT, LEVEL
 from app.placement.rows import RowSearch
 
 
-def fallback_places(loads: Occupancy, request: Request) -> list[Place] | None:
+def fallback_places(loads: CompiledLoads, request: Request) -> list[Place] | None:
     """None only if no row has room, or if the budget is cut short.
 
     A group is tried greedily in every row, largest rack first, and then exactly in the rows that took some of it.

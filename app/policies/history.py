@@ -58,5 +58,5 @@ def _entry(request: Request) -> Any:
     if count == 1 and first.is_plain and not first.needs:
         return first.power_w
     named = sorted({resource for rack in request for resource, _ in rack.needs})
-    needs = {resource: sum(rack.need(resource) for rack in request) // count for resource in named}
+    needs = {resource: sum(rack.occupant.need(resource) for rack in request) // count for resource in named}
     return [sum(rack.power_w for rack in request) // count, count, first.cords, first.sharing, needs]

@@ -1,14 +1,15 @@
 """A policy at work on one hall. The policy proposes; nothing joins the loads without passing `safety`."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
 from app.domain.loads import Trial
 from app.domain.racks import Place, Rack, Request
-from app.domain.safety import Overload, check_vouched, objection
+from app.domain.safety import Overload
+from app.domain.vouching import DisagreementError, check_vouched
 from app.placement import budget
-from app.placement.occupancy import Occupancy
+from app.placement.compiled_loads import CompiledLoads
 from app.placement.positions import located, tied_to_rows
 from app.policies.fallback import fallback_places
 from app.policies.memory import Memory
@@ -30,7 +31,7 @@ class Decision:
 class Scheduler:
     """Cheap to build. It changes the `loads` and `memory` that it is given."""
 
-    def __init__(self, loads: Occupancy, memory: Memory, policy: PolicyName, options: Options) -> None:
+    def __init__(self, loads: CompiledLoads, memory: Memory, policy: PolicyName, options: Options) -> None:
         self.loads = loads
         self.memory = memory
         self.policy = policy
@@ -44,36 +45,38 @@ class Scheduler:
         tied = tied_to_rows(self.loads, request)
         budget.current().left += budget.FOR_EACH_DECISION
         if by_rule and not any(rack.devices for rack in request):
-            if places := self.vetted(request, self._rule.propose(tied)):
-                self._proposal = (request, decision := Decision(places, self.policy))
-                return decision
+            places = self._rule.propose(tied)
+            # A rule that is wrong has been reported by then, and the caller can still be served.
+            with suppress(DisagreementError):
+                if places:
+                    self._proposal = (request, decision := Decision(self.vetted(request, places), self.policy))
+                    return decision
             if self.strict:
                 return None
-        places = self.vetted(request, fallback_places(self.loads, tied))
-        return Decision(places, FALLBACK) if places else None
+        places = fallback_places(self.loads, tied)
+        return Decision(self.vetted(request, places), FALLBACK) if places else None
 
-    def vetted(self, request: Request, places: Sequence[Place] | None) -> list[Place] | None:
-        """The places with their positions, if every rack passes the exact check beside those before it."""
+    def vetted(self, request: Request, places: Sequence[Place]) -> list[Place]:
+        """A search's places with their positions. Every rack must pass the exact check beside those before it."""
         passed: list[Place] = []
         with self.loads.trial():
-            for rack, place in zip(request, places or (), strict=False):
-                if objection(self.loads, rack, place := located(self.loads, rack, place)):
-                    break
+            for rack, place in zip(request, places, strict=True):
+                check_vouched(self.loads, rack, place := located(self.loads, rack, place))
                 passed.append(place)
                 # The last rack need not be added, which spares a lone one the work.
                 if len(passed) < len(request):
                     self.loads.add(rack, place)
-        return passed if len(passed) == len(request) else None
+        return passed
 
     def place(
-        self, request: Request, decision: Decision, *, installed: bool = False, standing: Sequence[Overload] = ()
+        self, request: Request, decision: Decision, *, installed: bool = False, already_broken: Sequence[Overload] = ()
     ) -> None:
         """Add a request. The last two are as for `objection`.
 
         A decision that came from `decide` is placed on the same scheduler, before any other change.
         """
         for index, (rack, place) in enumerate(zip(request, decision.places, strict=True)):
-            check_vouched(self.loads, rack, place, installed=installed, standing=standing)
+            check_vouched(self.loads, rack, place, installed=installed, already_broken=already_broken)
             if not index:
                 self._rule.record(request, decision.places, proposed=self._proposal == (request, decision))
             self.loads.add(rack, place)
@@ -85,11 +88,11 @@ class Scheduler:
         self._rule.release(rack.power_w, place)
 
     def resize(
-        self, old: Rack, new: Rack, place: Place, *, installed: bool = False, standing: Sequence[Overload] = ()
+        self, old: Rack, new: Rack, place: Place, *, installed: bool = False, already_broken: Sequence[Overload] = ()
     ) -> None:
         """For a rack that stays in its place, and has been taken off the loads. It is not a new arrival."""
         self._proposal = None
-        check_vouched(self.loads, new, place, resident=True, installed=installed, standing=standing)
+        check_vouched(self.loads, new, place, in_place=True, installed=installed, already_broken=already_broken)
         self.loads.add(new, place)
         if new.power_w != old.power_w:
             self._rule.resize(place, old.power_w, new.power_w)

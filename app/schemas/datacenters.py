@@ -10,7 +10,8 @@ from pydantic import AfterValidator, Field, ValidationError, model_validator
 from app.domain.errors import Code, RefusedError
 from app.domain.fields import MAY_GROW, NOT_BOOLEAN, Document, Name, PositiveKilowatts, invalid_fields
 from app.domain.floor import MAX_POSITIONS, MAX_SEGMENTS, MAX_ZONES, Floor
-from app.domain.hall import MAX_DEVICES, Device, Hall
+from app.domain.hall import MAX_DEVICES, Hall
+from app.domain.supply import Device
 from app.domain.units import to_watts
 from app.policies.options import DEFAULT_POLICY, OPTIONS, Options, PolicyName
 from app.schemas.floors import SegmentSpec, ZoneSpec

@@ -20,7 +20,7 @@ from app.domain.fields import (
     check_text,
 )
 from app.domain.hall import Hall
-from app.domain.racks import MAX_CORDS, Place, Placed, Rack, Sharing
+from app.domain.racks import MAX_CORDS, Needs, Place, Placed, Rack, Sharing
 from app.domain.units import to_watts
 from app.schemas.datacenters import DatacenterName
 from app.schemas.paging import Page
@@ -74,18 +74,43 @@ def spelled(hall: Hall, place: Place) -> dict[str, Any]:
     }
 
 
-def thousandths(needs: Mapping[str, float]) -> tuple[tuple[str, int], ...]:
+def thousandths(needs: Mapping[str, float]) -> Needs:
     return tuple(sorted((resource, to_watts(amount)) for resource, amount in needs.items()))
 
 
-class DemandFields(Document):
+class OwnFields(BaseModel):
+    """What a rack is, whatever its cords and its place.
+
+    This is the one list of them. Requests, answers, storage, retries, plans, events and exports all follow it. Types
+    are plain here, as answers have them, and `DemandFields` states again those that a request must keep within limits.
+    """
+
+    power_kw: float = Field(description="The demand's whole power in kW, as held: to the watt.")
+    labels: dict[str, str] = {}
+    movable: bool = Field(True, description="Whether a plan that makes room may move it.")
+    needs: dict[str, float] = {}
+    group: str | None = None
+
+    def own_fields(self) -> dict[str, Any]:
+        values = vars(self)
+        return {name: values[name] for name in OWN_FIELDS}
+
+    def _as_rack(self, cords: int, sharing: Sharing | None) -> Rack:
+        """With those of its own fields that placing it depends on."""
+        return Rack(to_watts(self.power_kw), cords, sharing, thousandths(self.needs), self.group)
+
+
+OWN_FIELDS = tuple(OwnFields.model_fields)
+OWN_DEFAULTS = {name: field.default for name, field in OwnFields.model_fields.items() if not field.is_required()}
+
+
+class DemandFields(Document, OwnFields):
     id: Name | None = Field(None, description="Unique in its datacenter. One is made up if it is left out.")
     power_kw: Kilowatts = Field(description="The demand's whole power in kW.")
     devices: NamedCords | None = Field(
         None, description="One for each cord, and no others. By default the policy picks."
     )
     labels: Labels = Field({})
-    movable: bool = Field(True, description="Whether a plan that makes room may move it.")
     cords: Cords | None = Field(
         None, description="How many devices the policy picks, under different roots. By default 2."
     )
@@ -111,20 +136,13 @@ class DemandFields(Document):
     def rack(self, hall: Hall, *, installed: bool = False) -> Rack:
         """One that is `installed` in a segment with just a feed for each cord is on those, even if it names none."""
         floor, cords = hall.floor, len(self.devices) if self.devices else self.cords or 2
-        floor.check_resources(self.needs, "needs")
+        if self.needs:
+            floor.check_resources(self.needs, "needs")
         devices, within = hall.find_all(self.devices or ()), floor.narrow(self.row, self.segment, self.position)
         if installed and not devices and within and len(within) == 1 and len(hall.feeds[within[0]]) == cords:
             devices = hall.feeds[within[0]]
-        return Rack(
-            to_watts(self.power_kw),
-            cords,
-            self.sharing,
-            thousandths(self.needs),
-            self.group,
-            devices,
-            within,
-            self.position,
-        )
+        rack = self._as_rack(cords, self.sharing)
+        return rack._replace(devices=devices, within=within, position=self.position) if devices or within else rack
 
 
 class DemandSpec(DemandFields):
@@ -182,18 +200,18 @@ class BatchRequest(Document):
         return self
 
 
-class Demand(BaseModel):
+class _Named(BaseModel):
     datacenter: str
     id: str | None = Field(description="Null only in a dry run that gave none.")
-    power_kw: float = Field(description="The demand's whole power in kW, as held: to the watt.")
+
+
+class Demand(OwnFields, _Named):
     devices: list[str] = Field(description="The devices to plug into, one for each cord.")
     decided_by: str = Field(description="The policy's name, `fallback` or `caller`.")
     labels: dict[str, str]
     movable: bool
     cords: int = 2
     sharing: Annotated[Sharing, MAY_GROW] = "even"
-    needs: dict[str, float] = {}
-    group: str | None = None
     row: str | None = None
     segment: str | None = None
     position: str | None = Field(None, description="Where it stands, in a hall that has a floor.")
@@ -201,7 +219,7 @@ class Demand(BaseModel):
     def placed(self, hall: Hall) -> Placed:
         """The rack has a sharing of its own only if that differs from its segment's."""
         segment = None if self.position is None else hall.floor.segment_of[self.position]
-        rack = Rack(to_watts(self.power_kw), len(self.devices), None, thousandths(self.needs), self.group)
+        rack = self._as_rack(len(self.devices), None)
         place = Place(hall.find_all(self.devices), self.sharing == "standby", segment, self.position)
         if hall.floor.is_standby(rack, segment) != place.standby:
             rack = rack._replace(sharing=self.sharing)

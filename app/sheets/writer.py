@@ -6,12 +6,13 @@ import json
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import zip_longest
 
-from app.schemas.demands import Demand
+from app.schemas.demands import OWN_DEFAULTS, Demand
 from app.sheets.formulas import defuse
 
 _CORDS = [f"device_{cord}" for cord in "abcdef"]
 EXPORT_TITLES = ["id", "power_kw", *_CORDS[:2], "movable", "labels"]
-_WHERE_NEEDED = [*_CORDS[2:], "sharing", "row", "segment", "position", "group", "needs"]
+_OWN_TITLES = sorted(OWN_DEFAULTS.keys() - EXPORT_TITLES)
+_WHERE_NEEDED = [*_CORDS[2:], "sharing", "row", "segment", "position", *_OWN_TITLES]
 
 
 def write_table(titles: Sequence[str], rows: Iterable[Sequence[str | float]]) -> str:
@@ -49,24 +50,27 @@ def write_workbook(sheets: Mapping[str, Iterable[Sequence[str | float]]]) -> byt
 
 
 def demand_table(demands: Iterable[Demand]) -> tuple[list[str], list[list[str | float]]]:
-    """Titles and rows. Further cords, and the floor, have columns only if some rack needs them."""
+    """Titles and rows. All but the first few columns are there only if some rack needs them."""
     rows = [_cells(demand) for demand in demands]
-    titles = [*EXPORT_TITLES, *(title for title in _WHERE_NEEDED if any(row[title] for row in rows))]
+    titles = [*EXPORT_TITLES, *(title for title in _WHERE_NEEDED if any(row[title] != "" for row in rows))]
     return titles, [[row[title] for title in titles] for row in rows]
 
 
 def _cells(demand: Demand) -> dict[str, str | float]:
+    own = demand.own_fields()
     return {
         "id": demand.id or "",
         "power_kw": demand.power_kw,
         **dict(zip_longest(_CORDS, demand.devices, fillvalue="")),
-        "movable": "true" if demand.movable else "false",
-        "labels": json.dumps(demand.labels, ensure_ascii=False) if demand.labels else "",
+        **{name: "" if own[name] == default else _cell(own[name]) for name, default in OWN_DEFAULTS.items()},
+        "movable": _cell(demand.movable),
         # On a floor, a blank would leave it to the segment.
         "sharing": demand.sharing if demand.sharing != "even" or demand.position else "",
         "row": demand.row or "",
         "segment": demand.segment or "",
         "position": demand.position or "",
-        "group": demand.group or "",
-        "needs": json.dumps(demand.needs, ensure_ascii=False) if demand.needs else "",
     }
+
+
+def _cell(value: object) -> str | float:
+    return value if isinstance(value, str | float) else json.dumps(value, ensure_ascii=False)

@@ -10,7 +10,7 @@ from app.domain.ceilings import any_cords_w, shared_cords_w
 from app.domain.floor import POSITIONS
 from app.domain.hall import Hall
 from app.domain.racks import COOLING, Placed, Request
-from app.placement.occupancy import Occupancy
+from app.placement.compiled_loads import CompiledLoads
 from app.placement.room import largest_placeable_w
 from app.planner.deadline import NEVER
 from app.planner.lp.classes import classify
@@ -30,15 +30,15 @@ def upper_bound_w(hall: Hall, requests: Sequence[Request], installed: Sequence[P
       devices than there are leaves, or than there are roots. Each level is taken as fully connected devices as large
       as its largest, which can only hold more.
     """
-    loads = Occupancy(hall, installed)
+    loads = CompiledLoads(hall, installed)
     arrivals_w = [sum(rack.power_w for rack in request) for request in requests]
     all_plain = all(rack.is_plain for request in requests for rack in request) and not hall.floor.has_standby
     free_w = (shared_cords_w if all_plain else any_cords_w)(loads, loads.reachable_leaves())
     count = min([_within(arrivals_w, free_w), *_within_the_floor(loads, requests)])
-    if all_plain and not hall.floor and all(place.is_plain for _, place in installed):
+    if all_plain and hall.supply.is_plain_forest and not hall.floor and all(place.is_plain for _, place in installed):
         largest_w, installed_w = largest_placeable_w(loads) or 0, [rack.power_w for rack, _ in installed]
         count = len(list(takewhile(lambda power_w: power_w <= largest_w, arrivals_w[:count])))
-        for level in sorted({tuple(hall.roots), tuple(hall.leaves)}):
+        for level in sorted({tuple(hall.supply.roots), tuple(hall.leaves)}):
             count = _longest_prefix(_devices_needed(hall, list(level), installed_w, arrivals_w), len(level), count)
     return loads.placed_w + sum(arrivals_w[:count])
 
@@ -47,13 +47,13 @@ def _within(amounts: Sequence[int], total: int) -> int:
     return int(np.searchsorted(np.cumsum(amounts), total, side="right"))
 
 
-def _within_the_floor(loads: Occupancy, requests: Sequence[Request]) -> Iterator[int]:
+def _within_the_floor(loads: CompiledLoads, requests: Sequence[Request]) -> Iterator[int]:
     floor, used = loads.hall.floor, loads.load[len(loads.hall) :].tolist()
     for resource in [POSITIONS, *floor.resources] if floor else ():
         meters = {number for number, meter in enumerate(floor.meters) if meter.resource == resource}
         # Cooling is unlimited in a segment where no zone limits it.
         if resource != COOLING or all(meters.intersection(own) for own in floor.meters_of):
-            amounts = [sum(map(floor.meters[min(meters)].use_by, request)) for request in requests]
+            amounts = [sum(floor.meters[min(meters)].use_by(rack.occupant) for rack in request) for request in requests]
             yield _within(amounts, sum(floor.meters[meter].limit - used[meter] for meter in meters))
 
 

@@ -7,7 +7,7 @@ from app.domain.hall import Hall
 from app.domain.racks import Placed, Request
 from app.moves.totals import balance
 from app.placement import budget
-from app.placement.occupancy import Occupancy
+from app.placement.compiled_loads import CompiledLoads
 from app.policies.memory import Memory
 from app.policies.options import Options, PolicyName
 from app.policies.scheduler import CALLER, FALLBACK, Decision, Scheduler
@@ -33,7 +33,7 @@ def run(
     on_placed: Callable[[int], None] = lambda power_w: None,
 ) -> Outcome:
     """The `installed` racks, which must be safe, go to their own places first. `on_placed` hears of the others."""
-    loads = Occupancy(hall)
+    loads = CompiledLoads(hall)
     scheduler = Scheduler(loads, Memory(), policy, options)
     for rack, place in installed:
         scheduler.place([rack], Decision([place], CALLER), installed=True)

@@ -7,7 +7,7 @@ from app.domain.hall import Hall
 from app.domain.racks import Place, Placed, Rack, Request
 from app.domain.safety import Miswired, Overload, objection
 from app.domain.units import show_kw, to_kw
-from app.placement.occupancy import Occupancy
+from app.placement.compiled_loads import CompiledLoads
 from app.placement.positions import located
 from app.placement.room import as_new, is_shut_out, largest_placeable_w
 from app.policies.batch import requests_of
@@ -16,7 +16,7 @@ from app.schemas.demands import DemandSpec
 
 def split(hall: Hall, specs: Sequence[DemandSpec]) -> tuple[list[Placed], list[Request]]:
     """Racks that name their devices or their position count as installed. A group arrives with its first rack."""
-    loads, (empty, pools) = Occupancy(hall), as_new(hall)
+    loads, (empty, pools) = CompiledLoads(hall), as_new(hall)
     singles = [
         (single.id, single.rack(hall, installed=bool(single.position))) for spec in specs for single in spec.singles()
     ]
@@ -35,16 +35,16 @@ def split(hall: Hall, specs: Sequence[DemandSpec]) -> tuple[list[Placed], list[R
     return installed, [[arrivals[index] for index in members] for members in requests_of(hall, arrivals)]
 
 
-def _own_place(loads: Occupancy, name: str | None, rack: Rack) -> Place:
+def _own_place(loads: CompiledLoads, name: str | None, rack: Rack) -> Place:
     hall, found = loads.hall, None
     segments: Sequence[int | None] = hall.segments_on(rack.devices, rack.within) if hall.floor else [None]
     for segment in segments:
         place = located(loads, rack, Place(rack.devices, hall.floor.is_standby(rack, segment), segment))
-        if not (found := objection(loads, rack, place, resident=True)):
+        if not (found := objection(loads, rack, place, in_place=True)):
             return place
     match found:
         case Overload(gauge, limit):
-            owner = hall.devices[gauge].id if gauge < len(hall) else hall.floor.meters[gauge - len(hall)].owner
+            owner = meter.owner if (meter := hall.meter_at(gauge)) else hall.devices[gauge].id
             raise RefusedError(
                 Code.PAIR_OVERLOADED, f"Rack '{name}' puts '{owner}' over its {limit} limit. Simulate a safe hall."
             )

@@ -1,6 +1,5 @@
 """Demands, in the order they were placed."""
 
-from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from itertools import zip_longest
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 from sqlalchemy import Row, bindparam, func, or_, select
 
 from app.domain.units import to_kw, to_watts
-from app.schemas.demands import Demand
+from app.schemas.demands import OWN_DEFAULTS, Demand
 from app.store.database import Transaction
 from app.store.loads import NamedCircuit
 from app.store.tables import IN_ORDER, demands
@@ -18,7 +17,9 @@ _THIS = _HERE & (demands.c.id == bindparam("which"))
 _IN_ORDER = select(demands).where(_HERE, IN_ORDER).order_by(demands.c.placed_version)
 _ONE = select(demands).where(_THIS)
 _INSERT = demands.insert()
-_CORDS = [demands.c[f"device_{cord}"] for cord in "abcdef"]
+_COLUMN_NAMES = [str(column.name) for column in demands.c]
+_CORD_NAMES = [f"device_{cord}" for cord in "abcdef"]
+_CORDS = [demands.c[name] for name in _CORD_NAMES]
 _NAMES_AT_ONCE = 5000
 """Each is sent once for every cord, and SQLite takes 32,766 values in a statement."""
 
@@ -58,10 +59,9 @@ def on_devices_after(
     return ((placed, _demand(found[placed])) for placed in sorted(found)[:limit])
 
 
-def located(transaction: Transaction, datacenter: str) -> list[Demand]:
-    return list(
-        map(_demand, transaction.execute(_IN_ORDER.where(demands.c.position.is_not(None)), {"here": datacenter}))
-    )
+def in_segments(transaction: Transaction, datacenter: str, segments: Collection[str]) -> list[Demand]:
+    query = _IN_ORDER.where(demands.c.segment.in_(segments))
+    return list(map(_demand, transaction.execute(query, {"here": datacenter}))) if segments else []
 
 
 def unlocated_ids(transaction: Transaction, datacenter: str) -> list[str]:
@@ -75,17 +75,10 @@ def latest(transaction: Transaction, datacenter: str, count: int) -> list[Demand
     return list(map(_demand, transaction.execute(query, {"here": datacenter})))[::-1]
 
 
-def power_by_circuit(transaction: Transaction, datacenter: str) -> dict[NamedCircuit, int]:
-    """Summed afresh from the demands. A circuit whose demands draw nothing is there too."""
-    query = (
-        select(func.sum(demands.c.power_w), demands.c.standby, *_CORDS)
-        .where(_HERE)
-        .group_by(demands.c.standby, *_CORDS)
-    )
-    totals: Counter[NamedCircuit] = Counter()
-    for power_w, standby, *cords in transaction.execute(query, {"here": datacenter}):
-        totals[NamedCircuit.of(list(filter(None, cords)), standby)] += int(power_w)
-    return totals
+def circuits(transaction: Transaction, datacenter: str) -> list[NamedCircuit]:
+    """All that demands are on, also those on which they draw nothing."""
+    rows = transaction.execute(select(demands.c.standby, *_CORDS).where(_HERE).distinct(), {"here": datacenter})
+    return sorted({NamedCircuit.of(list(filter(None, cords)), standby) for standby, *cords in rows})
 
 
 def count(transaction: Transaction, datacenter: str) -> int:
@@ -122,39 +115,38 @@ def delete(transaction: Transaction, released: Sequence[Demand]) -> None:
 
 
 def _changeable(demand: Demand) -> dict[str, Any]:
+    """Own fields are taken out one by one for their columns, and whichever are left share the last."""
+    own = demand.own_fields()
     return {
-        "power_w": to_watts(demand.power_kw),
-        **{column.name: name for column, name in zip_longest(_CORDS, demand.devices)},
+        "power_w": to_watts(own.pop("power_kw")),
+        "labels": own.pop("labels"),
+        "movable": own.pop("movable"),
+        "needs": own.pop("needs") or None,
+        "group_name": own.pop("group"),
+        "further_fields": {name: value for name, value in own.items() if value != OWN_DEFAULTS[name]} or None,
+        **dict(zip_longest(_CORD_NAMES, demand.devices)),
         "standby": demand.sharing == "standby",
-        "needs": demand.needs or None,
-        "group_name": demand.group,
         "row_name": demand.row,
         "segment": demand.segment,
         "position": demand.position,
         "decided_by": demand.decided_by,
-        "labels": demand.labels,
-        "movable": demand.movable,
     }
 
 
 def _demand(row: Row[*tuple[Any, ...]]) -> Demand:
-    """By the table's order of columns, which is several times quicker than by their names."""
-    datacenter, demand_id, _, power_w, one, other, decided_by, labels, movable, *more_cords = row[:13]
-    group, row_name, segment, position, standby, needs = row[13:]
-    devices = list(filter(None, (one, other, *more_cords)))
+    stored = dict(zip(_COLUMN_NAMES, row, strict=True))
+    devices = [stored[cord] for cord in _CORD_NAMES if stored[cord]]
     return Demand(
-        datacenter=datacenter,
-        id=demand_id,
-        power_kw=to_kw(power_w),
+        **{
+            name: stored[name]
+            for name in ("datacenter", "id", "decided_by", "labels", "movable", "segment", "position")
+        },
+        **stored["further_fields"] or {},
+        power_kw=to_kw(stored["power_w"]),
+        needs=stored["needs"] or {},
+        group=stored["group_name"],
         devices=devices,
-        decided_by=decided_by,
-        labels=labels,
-        movable=movable,
         cords=len(devices),
-        sharing="standby" if standby else "even",
-        needs=needs or {},
-        group=group,
-        row=row_name,
-        segment=segment,
-        position=position,
+        sharing="standby" if stored["standby"] else "even",
+        row=stored["row_name"],
     )

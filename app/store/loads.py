@@ -1,23 +1,29 @@
-"""Stored loads, by device, circuit and position. They are written in the transaction of the demands that they sum."""
+"""Stored loads: each circuit's draw, each position's occupant and each device's totals.
+
+They are written in the transaction of the demands that they sum, and read back as the same values.
+"""
 
 import hashlib
 import json
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from sqlalchemy import bindparam, select
 
+from app.domain.draw import NOTHING, Draw
 from app.domain.hall import Hall
 from app.domain.loads import Loads
-from app.domain.racks import Place, Rack
+from app.domain.racks import Occupant, Place
 from app.store.database import Transaction
 from app.store.tables import circuit_loads, device_loads, position_loads
 from app.store.upsert import upsert
 
-_CIRCUITS_SINCE = select(circuit_loads.c.circuit, circuit_loads.c.power_w).where(
+_DRAW = [circuit_loads.c[name] for name in Draw._fields]
+_OCCUPANT = [position_loads.c[{"group": "group_name"}.get(name, name)] for name in Occupant._fields]
+_DRAWS_SINCE = select(circuit_loads.c.circuit, *_DRAW).where(
     circuit_loads.c.datacenter == bindparam("here"), circuit_loads.c.version > bindparam("since")
 )
-_POSITIONS_SINCE = select(position_loads).where(
+_OCCUPANTS_SINCE = select(position_loads.c.position, *_OCCUPANT).where(
     position_loads.c.datacenter == bindparam("here"), position_loads.c.version > bindparam("since")
 )
 
@@ -36,19 +42,27 @@ class NamedCircuit(NamedTuple):
         return Place(hall.find_all(self.devices), self.standby).circuit
 
 
-def circuits_since(transaction: Transaction, datacenter: str, version: int) -> dict[NamedCircuit, int]:
-    rows = transaction.execute(_CIRCUITS_SINCE, {"here": datacenter, "since": version})
-    return {NamedCircuit.of(*json.loads(circuit)): power_w for circuit, power_w in rows}
+def draws_since(transaction: Transaction, datacenter: str, version: int) -> dict[NamedCircuit, Draw]:
+    rows = transaction.execute(_DRAWS_SINCE, {"here": datacenter, "since": version})
+    return {NamedCircuit.of(*json.loads(circuit)): Draw(*amounts) for circuit, *amounts in rows}
 
 
-def positions_since(transaction: Transaction, datacenter: str, version: int) -> dict[str, Rack | None]:
-    """None for a position that has been emptied. A rack here holds only what counts on the floor."""
+def occupants_since(transaction: Transaction, datacenter: str, version: int) -> dict[str, Occupant | None]:
+    """None for a position that has been emptied."""
+    rows = transaction.execute(_OCCUPANTS_SINCE, {"here": datacenter, "since": version})
     return {
-        position: None if power_w is None else Rack(power_w, needs=tuple(sorted((needs or {}).items())), group=group)
-        for _, position, power_w, needs, group, _ in transaction.execute(
-            _POSITIONS_SINCE, {"here": datacenter, "since": version}
-        )
+        position: None if power_w is None else Occupant(power_w, tuple(sorted(needs.items())) if needs else (), *more)
+        for position, power_w, needs, *more in rows.all()
     }
+
+
+def catch_up(transaction: Transaction, datacenter: str, loads: Loads, since: int) -> None:
+    """Bring loads that are as of one version up to date. Empty loads are as of version 0."""
+    for named, draw in draws_since(transaction, datacenter, since).items():
+        circuit = named.in_hall(loads.hall)
+        loads.shift(circuit, draw - loads.draws.get(circuit, NOTHING))
+    if loads.hall.floor:
+        loads.set_occupants(occupants_since(transaction, datacenter, since))
 
 
 def devices(transaction: Transaction, datacenter: str) -> dict[str, tuple[int, int]]:
@@ -58,21 +72,19 @@ def devices(transaction: Transaction, datacenter: str) -> dict[str, tuple[int, i
 
 
 def save(transaction: Transaction, datacenter: str, loads: Loads, places: Collection[Place], version: int) -> None:
-    """Write the circuits and positions of these places, and every device that feeds them."""
-    stamp = {"datacenter": datacenter, "version": version}
-    circuits, positions = [], []
-    for circuit in {place.circuit for place in places}:
-        text = json.dumps(NamedCircuit.of(loads.hall.names(circuit.devices), circuit.standby))
-        digest = hashlib.sha256(text.encode()).hexdigest()[:32]
-        circuits.append({**stamp, "digest": digest, "circuit": text, "power_w": loads.circuit_w.get(circuit, 0)})
+    """Write the circuits and positions of these places, and every device that can feed them."""
+    hall, circuits = loads.hall, {place.circuit for place in places}
+    draws = {NamedCircuit.of(hall.names(c.devices), c.standby): loads.draws.get(c, NOTHING) for c in circuits}
+    _save_draws(transaction, datacenter, draws, version)
+    rows = []
     for position in {place.position for place in places if place.position is not None}:
-        rack = loads.standing.get(position)
-        held = {"power_w": rack and rack.power_w, "needs": rack and dict(rack.needs), "group_name": rack and rack.group}
-        positions.append({**stamp, "position": position, **held})
-    upsert(transaction, circuit_loads, circuits)
-    upsert(transaction, position_loads, positions)
-    feeding = {device for place in places for leaf in place.devices for device in loads.hall.chains[leaf]}
-    _save_devices(transaction, datacenter, loads, feeding)
+        held = loads.occupants.get(position)
+        values = [None] * len(_OCCUPANT) if held is None else [held.power_w, dict(held.needs) or None, *held[2:]]
+        row = {column.name: value for column, value in zip(_OCCUPANT, values, strict=True)}
+        rows.append(row | {"datacenter": datacenter, "version": version, "position": position})
+    upsert(transaction, position_loads, rows)
+    cords = {leaf for circuit in circuits for leaf in circuit.devices}
+    _save_devices(transaction, datacenter, loads, {device for leaf in cords for device in hall.supply.upstream(leaf)})
 
 
 def replace_devices(transaction: Transaction, datacenter: str, loads: Loads) -> None:
@@ -87,10 +99,22 @@ def replace_devices(transaction: Transaction, datacenter: str, loads: Loads) -> 
     _save_devices(transaction, datacenter, loads, range(len(loads.hall)))
 
 
-def replace_circuits(transaction: Transaction, datacenter: str, loads: Loads, version: int) -> None:
-    """After a device has been renamed."""
+def rename_device(transaction: Transaction, datacenter: str, old: str, new: str, version: int) -> None:
+    renamed = {
+        NamedCircuit.of([new if name == old else name for name in circuit.devices], circuit.standby): draw
+        for circuit, draw in draws_since(transaction, datacenter, 0).items()
+    }
     transaction.execute(circuit_loads.delete().where(circuit_loads.c.datacenter == datacenter))
-    save(transaction, datacenter, loads, loads.circuit_w, version)
+    _save_draws(transaction, datacenter, renamed, version)
+
+
+def _save_draws(transaction: Transaction, datacenter: str, draws: Mapping[NamedCircuit, Draw], version: int) -> None:
+    rows = []
+    for circuit, draw in draws.items():
+        text = json.dumps(circuit)
+        digest = hashlib.sha256(text.encode()).hexdigest()[:32]
+        rows.append({"datacenter": datacenter, "version": version, "digest": digest, "circuit": text} | draw._asdict())
+    upsert(transaction, circuit_loads, rows)
 
 
 def _save_devices(transaction: Transaction, datacenter: str, loads: Loads, numbers: Iterable[int]) -> None:

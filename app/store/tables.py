@@ -75,6 +75,8 @@ demands = Table(
     *(Column(name, Text) for name in ("group_name", "row_name", "segment", "position")),
     Column("standby", Boolean, nullable=False, server_default=false()),
     Column("needs", JSON(none_as_null=True)),
+    # A rack's own fields that have no column above, as far as they differ from their defaults.
+    Column("further_fields", JSON(none_as_null=True)),
     Index(
         "demands_in_order",
         "datacenter",

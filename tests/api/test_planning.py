@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from app.domain.hall import Device
+from app.domain.supply import Device
 from tests.halls import as_racks, expect, refused
 from tests.oracle import draw, excesses
 from tests.plans import SMALL_PLAN, long_plan, wait_for_job

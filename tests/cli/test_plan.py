@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from app.domain.hall import Device
+from app.domain.supply import Device
 from app.sheets.reader import read_sheet
 from tests.halls import as_racks
 from tests.oracle import excesses

@@ -3,10 +3,12 @@ import random
 import pytest
 
 from app.domain.failure import fail
-from app.domain.hall import Device, Hall
+from app.domain.hall import Hall
 from app.domain.racks import Place, Rack
-from app.domain.safety import Closed, Miswired, Overload, add_checked, violations
+from app.domain.safety import Closed, Miswired, Overload, violations
+from app.domain.supply import Device
 from app.domain.units import to_watts
+from app.domain.vouching import add_checked
 from app.moves.totals import balance, usable_w
 from app.placement.room import largest_ever_w, largest_placeable_w
 from tests import oracle
@@ -40,7 +42,7 @@ def test_siblings_are_no_pair_and_a_closed_parent_closes_its_children():
     loads = on_pairs(Hall([*ups, Device("a1", 9, 9, "a"), Device("a2", 9, 9, "a")]))
     assert isinstance(objection(loads, (2, 3), 1), Miswired)
     assert objection(loads, (1, 2), 1) == Closed("device", "a")
-    assert objection(loads, (1, 2), 1, resident=True) is None
+    assert objection(loads, (1, 2), 1, in_place=True) is None
     with pytest.raises(AssertionError, match="unsafe"):
         add_checked(loads, Rack(1), Place((1, 2)))
 
@@ -92,10 +94,10 @@ def test_in_a_hall_over_its_limits_a_move_is_allowed_exactly_when_no_excess_grow
     pairs = oracle.valid_pairs(hall)
     racks = [(*rng.choice(pairs), rng.randint(1, 50)) for _ in range(5)]
     before = oracle.excesses(hall.devices, racks)
-    standing = violations(on_pairs(hall, [(pair_named(hall, rack), rack[2]) for rack in racks]))
+    already_broken = violations(on_pairs(hall, [(pair_named(hall, rack), rack[2]) for rack in racks]))
     lifted = on_pairs(hall, [(pair_named(hall, rack), rack[2]) for rack in racks[1:]])
     for pair in pairs:
         power_w = rng.randint(1, racks[0][2])
         after = oracle.excesses(hall.devices, [(*pair, power_w), *racks[1:]])
         no_worse = all(excess <= before.get(limit, 0) for limit, excess in after.items())
-        assert (objection(lifted, pair_named(hall, pair), power_w, standing=standing) is None) == no_worse
+        assert (objection(lifted, pair_named(hall, pair), power_w, already_broken=already_broken) is None) == no_worse

@@ -10,7 +10,7 @@ from app.domain.hall import Hall
 from app.domain.racks import Place, Rack
 from app.moves.headroom import headroom
 from app.moves.make_room import make_room
-from app.moves.question import Question, Resident, RoomPlan, Upkeep, loads_of
+from app.moves.question import MovePlan, Question, Resident, Upkeep, loads_of
 from app.planner.deadline import Deadline
 from app.schemas.demands import Demand
 from tests.floors import PlainHall, narrow, random_rack, random_spec
@@ -79,7 +79,7 @@ def test_making_room_agrees_with_brute_force_and_every_step_can_be_built(seed):
             assert fewest == (None if found is None else len(question.moves(found)))
     plan = make_room(plain.hall, residents, arrivals, max_moves=2, time_limit_s=120)
     if fewest is None:
-        assert plan == RoomPlan("impossible")
+        assert plan == MovePlan("impossible")
         return
     assert (plan.outcome, len(plan.moves), plan.fewest) == ("found", fewest, True)
     racks = {index: rack for index, rack in enumerate(held) if index not in plan.switched_off}
@@ -151,7 +151,7 @@ def test_emptying_and_repairing_agree_with_brute_force_and_no_step_makes_anythin
             assert fewest == (None if found is None else len(question.moves(found)))
     plan = make_room(plain.hall, residents, [], upkeep, max_moves=3, time_limit_s=120)
     if fewest is None:
-        assert plan == RoomPlan("impossible")
+        assert plan == MovePlan("impossible")
         return
     assert (plan.outcome, len(plan.moves), plan.fewest) == ("found", fewest, True)
     racks = {index: rack for index, rack in enumerate(held) if index not in plan.switched_off}
@@ -162,6 +162,6 @@ def test_emptying_and_repairing_agree_with_brute_force_and_no_step_makes_anythin
         assert closed.is_a_way(asked, racks[index])
         assert all(excess <= before.get(limit, 0) for limit, excess in plain.excesses(list(racks.values())).items())
     assert plain.is_safe(list(racks.values()))
-    assert plain.hall.beneath(upkeep.empty).isdisjoint(
+    assert plain.hall.supply.beneath(upkeep.empty).isdisjoint(
         plain.hall.find_all(c for rack in racks.values() for c in rack["devices"])
     )

@@ -5,9 +5,10 @@ from itertools import combinations
 
 import pytest
 
-from app.domain.hall import Device, Hall
+from app.domain.hall import Hall
+from app.domain.supply import Device
 from app.moves import make_room as making
-from app.moves.question import RoomPlan
+from app.moves.question import MovePlan
 from tests import oracle
 from tests.moves.cases import Arrival, Referee, Resident, as_asked, as_held, as_pairs, small_question
 from tests.pairs import add, objection, on_pairs
@@ -30,14 +31,14 @@ def solve(hall, residents, arrivals, max_moves=10):
 def test_first_example_of_the_paper_takes_two_moves_and_one_rack_switched_off():
     plan = solve(FOUR, STACKED, [Arrival(500)] * 2)
     assert (len(plan.moves), len(plan.switched_off), plan.fewest) == (2, 1, True)
-    assert solve(FOUR, STACKED, [Arrival(500)] * 2, max_moves=1) == RoomPlan("impossible")
+    assert solve(FOUR, STACKED, [Arrival(500)] * 2, max_moves=1) == MovePlan("impossible")
 
 
 def test_second_example_of_the_paper_takes_five_moves_in_a_safe_order():
     spread = [Resident(pair, 2, movable=True) for pair in combinations(range(4), 2)]
     plan = solve(FOUR, spread, [Arrival(1000)])
     assert (len(plan.moves), plan.switched_off, plan.fewest) == (5, [], True)
-    assert solve(FOUR, spread, [Arrival(1000)], max_moves=4) == RoomPlan("impossible")
+    assert solve(FOUR, spread, [Arrival(1000)], max_moves=4) == MovePlan("impossible")
 
 
 def test_immovable_racks_stay():
@@ -46,7 +47,7 @@ def test_immovable_racks_stay():
 
 
 def test_nothing_to_place_needs_no_move_even_in_a_full_hall():
-    assert solve(FOUR, STACKED, []) == RoomPlan("found", fewest=True)
+    assert solve(FOUR, STACKED, []) == MovePlan("found", fewest=True)
     assert solve(FOUR, STACKED, [Arrival(0), Arrival(0, (0, 1))]).moves == []
 
 
@@ -80,7 +81,7 @@ def test_move_counts_and_impossibility_agree_with_brute_force(seed):
     fewest = referee.fewest_moves(residents, arrivals, max_moves)
     plan = solve(referee.hall, residents, arrivals, max_moves)
     if fewest is None:
-        assert plan == RoomPlan("impossible")
+        assert plan == MovePlan("impossible")
     else:
         assert (plan.outcome, len(plan.moves), plan.fewest) == ("found", fewest, True)
 

@@ -7,7 +7,7 @@ import pytest
 from app.domain.hall import Hall
 from app.moves.bounds import moves_needed
 from app.moves.ordering import order_moves
-from app.moves.question import Question, RoomPlan
+from app.moves.question import MovePlan, Question
 from app.placement.room import largest_placeable_w
 from tests import oracle
 from tests.moves.cases import Arrival, Resident, as_asked, as_held, by_exhaustive_search, by_model, small_question
@@ -32,7 +32,7 @@ def test_each_search_agrees_with_brute_force(seed):
         assert fewest == (None if found is None else len(question.moves(found)))
         if found is not None:
             order = order_moves(question.loads, question.residents, question.moves(found))
-            referee.check(residents, arrivals, RoomPlan("found", *order, question.places(found)))
+            referee.check(residents, arrivals, MovePlan("found", *order, question.places(found)))
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -43,7 +43,7 @@ def test_the_searches_agree_with_each_other_on_halls_too_full_for_brute_force(se
     pairs = [pair_named(hall, names) for names in oracle.valid_pairs(hall)]
     while len(residents) < 14 and (largest_placeable_w(loads) or 0) > 10:
         pair, power_w = rng.choice(pairs), rng.randint(2, 14)
-        if objection(loads, pair, power_w, resident=True) is None or rng.random() < 0.03:
+        if objection(loads, pair, power_w, in_place=True) is None or rng.random() < 0.03:
             add(loads, pair, power_w)
             residents.append(Resident(pair, power_w, movable=rng.random() < 0.9))
     arrivals = [Arrival((largest_placeable_w(loads) or 0) + rng.randint(1, 12)), Arrival(rng.randint(0, 10))]

@@ -23,7 +23,7 @@ EXAMPLE_HALL = json.loads((Path(__file__).parents[2] / "app/web/example-hall.jso
 # Runs `act` whenever Numba announces the event.
 LISTENING = """
 import pathlib, threading, time
-import app.compiler_turns
+import app.compiling.turns
 from numba.core import event
 def hold():
     pathlib.Path("held").touch()
@@ -45,8 +45,8 @@ LATER_KERNELS = ("app.planner", "app.moves", "app.placement.rows", "app.policies
 FIRST_KERNELS_ONLY = LISTENING.format(event="compile", act=f"if kernel.startswith({LATER_KERNELS}): hold()")
 OVERTAKING = """
 import threading
-from app.compiled import compiled
-from app.compiler_turns import NotCompiledError, giving_way, never_compiling
+from app.compiling.kernels import compiled
+from app.compiling.turns import NotCompiledError, giving_way, never_compiling
 early = compiled(lambda: 1)
 late = compiled(lambda: 2)
 unwanted = compiled(lambda: 3)

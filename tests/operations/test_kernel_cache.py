@@ -13,9 +13,9 @@ PACKAGE = {
     "__init__": "",
     "rates": "RATE = 2",
     "units": "from .rates import RATE\nSCALE = 10 * RATE",
-    "inner": "from app.compiled import inlined\n@inlined\ndef offset():\n    return 1",
+    "inner": "from app.compiling.kernels import inlined\n@inlined\ndef offset():\n    return 1",
     "outer": (
-        "from app.compiled import compiled\nfrom kernels import units\nfrom kernels.inner import offset\n"
+        "from app.compiling.kernels import compiled\nfrom kernels import units\nfrom kernels.inner import offset\n"
         "@compiled\ndef answer():\n    return units.SCALE + offset()"
     ),
     "unrelated": "",

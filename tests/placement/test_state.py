@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 
 from app.domain.failure import fail
-from app.domain.hall import Device, Hall
+from app.domain.hall import Hall
 from app.domain.racks import Place, Rack
 from app.domain.safety import objection, violations
-from app.placement.occupancy import Occupancy
+from app.domain.supply import Device
+from app.placement.compiled_loads import CompiledLoads
 from app.placement.pools import tabulate
 from app.placement.presets import BEST_FIT
 from app.placement.room import largest_placeable_w
@@ -25,12 +26,12 @@ from tests.halls import as_racks, watts
 
 
 def contents(hall, state):
-    shares = [[inherited(state, device, branch) for branch in range(len(hall))] for device in range(len(hall))]
+    shares = [[inherited(state, device, failed) for failed in range(len(hall))] for device in range(len(hall))]
     return state.gauges["load"].tolist(), state.gauges["worst"].tolist(), shares
 
 
 def expected_contents(loads):
-    shares = [[own.get(branch, 0) for branch in range(len(loads.hall))] for own in loads.inherited]
+    shares = [[own.get(failed, 0) for failed in range(len(loads.hall))] for own in loads.inherited]
     return loads.load.tolist(), loads.worst_inherited.tolist(), shares
 
 
@@ -43,8 +44,8 @@ def place_of(plain, way):
 def test_any_cords_even_on_one_root_load_devices_as_simulating_every_failure_does(seed):
     rng = random.Random(seed)
     plain = PlainHall(random_spec(rng, floor=False, most_leaves=12))
-    hall, loads, held = plain.hall, Occupancy(plain.hall), []
-    traced = Occupancy(hall).state(new_shares=5000)
+    hall, loads, held = plain.hall, CompiledLoads(plain.hall), []
+    traced = CompiledLoads(hall).state(new_shares=5000)
     loads.state()
 
     def shift(rack, place, times):
@@ -77,7 +78,7 @@ def test_any_cords_even_on_one_root_load_devices_as_simulating_every_failure_doe
 def test_both_statements_allow_exactly_the_places_that_the_plain_rules_do(seed):
     rng = random.Random(seed)
     plain = PlainHall(random_spec(rng, floor=seed % 2, most_leaves=5))
-    loads, racks = Occupancy(plain.hall), []
+    loads, racks = CompiledLoads(plain.hall), []
     for _ in range(8):
         asked = random_rack(rng, plain) | {"group": None}
         rack, ways = plain.rack(asked), list(plain.ways(asked))
@@ -106,7 +107,7 @@ def test_both_statements_allow_exactly_the_places_that_the_plain_rules_do(seed):
 def test_the_violations_of_an_overloaded_floor_are_the_plain_ones(seed):
     rng = random.Random(seed)
     plain = PlainHall(random_spec(rng, floor=True, closing=0))
-    loads, racks = Occupancy(plain.hall), []
+    loads, racks = CompiledLoads(plain.hall), []
     for position, segment in plain.hall.floor.segment_of.items():
         asked = random_rack(rng, plain, 60) | {"position": position, "group": None}
         for way in list(plain.ways(asked))[:1]:
@@ -122,15 +123,15 @@ def test_the_violations_of_an_overloaded_floor_are_the_plain_ones(seed):
 def test_limits_are_exact_to_the_watt_for_every_number_of_cords(cords):
     hall = Hall.identical(6, watts(1.001), watts(1.001))
     largest_w = 1001 * max(1, cords - 1)
-    assert largest_placeable_w(Occupancy(hall), Rack(0, cords)) == largest_w
-    assert not objection(Occupancy(hall), Rack(largest_w, cords), Place(tuple(range(cords))))
-    assert objection(Occupancy(hall), Rack(largest_w + 1, cords), Place(tuple(range(cords))))
+    assert largest_placeable_w(CompiledLoads(hall), Rack(0, cords)) == largest_w
+    assert not objection(CompiledLoads(hall), Rack(largest_w, cords), Place(tuple(range(cords))))
+    assert objection(CompiledLoads(hall), Rack(largest_w + 1, cords), Place(tuple(range(cords))))
 
 
 def test_a_refusal_in_two_wide_trees_does_not_try_every_pair_of_leaves():
     roots = [Device(root, 100, 100) for root in "ab"]
     hall = Hall(roots + [Device(f"{root}{n}", 100, 100, root) for root in "ab" for n in range(4000)])
-    loads = Occupancy(hall, [(Rack(60), Place((2, 4002)))])
+    loads = CompiledLoads(hall, [(Rack(60), Place((2, 4002)))])
     pools, rows = tabulate(hall, [Rack(45)])
     scratch = scratch_for(loads.state(), pools)
     scratch.tally["window"] = UNLIMITED
@@ -142,4 +143,4 @@ def test_listing_places_passes_over_wide_trees_that_lead_nowhere():
     roots = [Device(root, 100, 100, closed=root == "e") for root in "abcde"]
     hall = Hall(roots + [Device(f"{root}{n}", 100, 100, root) for root in "abcde" for n in range(1000)])
     pools, rows = tabulate(hall, [Rack(1, 5), Rack(1, 5, "standby"), Rack(1, 4)])
-    assert [len(places_with_room(Occupancy(hall).state(), pools, row, 3)[0]) for row in rows] == [0, 0, 3]
+    assert [len(places_with_room(CompiledLoads(hall).state(), pools, row, 3)[0]) for row in rows] == [0, 0, 3]

@@ -4,7 +4,7 @@ import json
 from typing import NamedTuple
 
 from app.domain.racks import Place, Rack
-from app.placement.occupancy import Occupancy
+from app.placement.compiled_loads import CompiledLoads
 from app.policies.memory import Memory
 from app.policies.options import OPTIONS
 from app.policies.scheduler import CALLER, Decision, Scheduler
@@ -66,10 +66,8 @@ def restarted(scheduler):
     """The scheduler that another process would build from storage, where rows come back in any order."""
     rows = {key: json.dumps(value) for key, value in scheduler.memory.values.items() if value is not None}
     memory = Memory({key: json.loads(rows[key]) for key in sorted(rows, reverse=True)})
-    old = scheduler.loads
-    loads = Occupancy(
-        old.hall, [(Rack(power_w), circuit) for circuit, power_w in sorted(old.circuit_w.items(), reverse=True)]
-    )
-    for position, rack in sorted(old.standing.items(), reverse=True):
-        loads.add(rack, Place((), False, old.hall.floor.segment_of[position], position))
+    old, loads = scheduler.loads, CompiledLoads(scheduler.loads.hall)
+    for circuit, draw in sorted(old.draws.items(), reverse=True):
+        loads.shift(circuit, draw)
+    loads.set_occupants(dict(sorted(old.occupants.items(), reverse=True)))
     return Scheduler(loads, memory, scheduler.policy, scheduler.options)

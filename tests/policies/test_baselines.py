@@ -1,4 +1,5 @@
-from app.domain.hall import Device, Hall
+from app.domain.hall import Hall
+from app.domain.supply import Device
 from tests.policies.harness import fill, start
 
 

@@ -5,8 +5,9 @@ import random
 import pytest
 
 from app.domain.floor import Floor, Segment
-from app.domain.hall import Device, Hall
+from app.domain.hall import Hall
 from app.domain.racks import Place, Rack
+from app.domain.supply import Device
 from app.moves.one_row import fit_in_row
 from app.moves.packing import fit_together
 from app.placement.presets import BEST_FIT
@@ -100,9 +101,9 @@ def test_the_solver_and_the_packer_agree_with_brute_force_on_mixed_racks(seed):
 def test_a_batch_that_does_not_fit_leaves_loads_and_memory_as_they_were(policy):
     scheduler = start(Hall.identical(4, 100, 100), policy)
     place_batch(scheduler, [Rack(10), Rack(20)])
-    before = dict(scheduler.loads.circuit_w), dict(scheduler.memory.values), set(scheduler.memory.changed)
+    before = dict(scheduler.loads.draws), dict(scheduler.memory.values), set(scheduler.memory.changed)
     assert place_batch(scheduler, [Rack(50)] * 7) is None
-    assert (scheduler.loads.circuit_w, scheduler.memory.values, scheduler.memory.changed) == before
+    assert (scheduler.loads.draws, scheduler.memory.values, scheduler.memory.changed) == before
 
 
 def test_a_batch_of_groups_is_rearranged_where_taking_them_in_turn_fails():

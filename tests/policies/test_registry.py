@@ -1,7 +1,8 @@
 import pytest
 
 from app.domain.errors import Code, RefusedError
-from app.domain.hall import Device, Hall
+from app.domain.hall import Hall
+from app.domain.supply import Device
 from app.policies.options import Options, PaperOptions, SmallDemandsOptions
 from app.policies.registry import vet
 

@@ -5,7 +5,8 @@ import random
 
 import pytest
 
-from app.domain.hall import Device, Hall
+from app.domain.hall import Hall
+from app.domain.supply import Device
 from app.policies.memory import Memory
 from app.policies.scheduler import Scheduler
 from tests import oracle

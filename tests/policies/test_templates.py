@@ -6,7 +6,8 @@ import random
 import numpy as np
 import pytest
 
-from app.domain.hall import Device, Hall
+from app.domain.hall import Hall
+from app.domain.supply import Device
 from app.policies.templates.forecast import forecast
 from app.policies.templates.policy import REMEMBERED
 from app.policies.templates.template import make_template

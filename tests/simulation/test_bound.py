@@ -1,8 +1,9 @@
 import random
 
 from app.domain.floor import Floor, Segment, Zone
-from app.domain.hall import Device, Hall
+from app.domain.hall import Hall
 from app.domain.racks import Place, Rack
+from app.domain.supply import Device
 from app.simulation import bound
 from app.simulation.distributions import as_requests
 from tests import oracle

@@ -24,9 +24,9 @@ from app.schemas.plans import (
     RoomPlan,
     RoomRequest,
 )
-from app.services.solving import headroom, jobs, room
+from app.services.solving import headroom, jobs, making_room
+from app.services.solving.making_room_task import RoomTask
 from app.services.solving.planning import PlanTask
-from app.services.solving.room_task import RoomTask
 
 router = APIRouter(route_class=StrictRoute, tags=["Planning"])
 
@@ -90,7 +90,7 @@ async def plan_room(
     service, _ = context(request)
 
     async def pose(started_at: float) -> RoomTask:
-        return await service.in_turn(dc, lambda: room.pose(service.halls, dc, body, started_at))
+        return await service.in_turn(dc, lambda: making_room.pose(service.halls, dc, body, started_at))
 
     return Response(await service.solve(request, pose), media_type=JSON)
 
@@ -117,7 +117,9 @@ async def apply_room_plan(
 ) -> Response:
     """Carry out the answer of the route above, all or none, rechecking every step. Power is in kW."""
     service, caller = context(request)
-    return as_outcome(await service.in_turn(dc, lambda: room.apply(service.halls, caller, dc, body, idempotency_key)))
+    return as_outcome(
+        await service.in_turn(dc, lambda: making_room.apply(service.halls, caller, dc, body, idempotency_key))
+    )
 
 
 @router.post(

@@ -8,8 +8,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from app.compiled import compiled
-from app.domain.hall import Ints
+from app.compiling.kernels import compiled
+from app.domain.supply import Ints
 from app.planner.plan import Limits
 
 _MOST_CELLS = 1 << 15
@@ -83,7 +83,7 @@ def _lots(copies: int) -> list[int]:
 
 @compiled
 def _fill(cells: Ints, gains: Ints, room: Ints, taken: NDArray[np.bool_], cell_price: int) -> tuple[Ints, Ints]:
-    """For each lot, the best value that earlier lots can put into its room, and in which cell. Rooms never grow.
+    """For each lot, the best value that earlier lots can put into its room, and in which cell. DeviceRoom never grow.
 
     Cells count size and gains are prices. With a `cell_price`, cells count price and gains are sizes, negated.
     """

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from app.domain.hall import Ints
+from app.domain.supply import Ints
 from app.planner.deadline import Deadline
 from app.planner.lp.classes import Classes
 from app.planner.lp.master import Floats, Master

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from app.domain.hall import Ints
+from app.domain.supply import Ints
 from app.planner.deadline import NEVER, Deadline
 from app.planner.lp.master import Master
 from app.planner.lp.pricing import Configuration, Knapsack

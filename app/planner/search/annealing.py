@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from app.compiled import inlined
-from app.domain.hall import Ints
+from app.compiling.kernels import inlined
+from app.domain.supply import Ints
 from app.planner.deadline import Deadline
 from app.planner.plan import Limits
 from app.planner.search.resizing import resized

@@ -5,7 +5,7 @@ Effort is counted in annealing steps, so the clock only ever cuts a piece of wor
 
 import numpy as np
 
-from app.domain.hall import Ints
+from app.domain.supply import Ints
 from app.planner import config_lp
 from app.planner.bounds import tightened, volume_bound
 from app.planner.deadline import Deadline

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from app.domain.hall import Ints
+from app.domain.supply import Ints
 from app.planner.deadline import Deadline
 from app.planner.layouts import loose_layout
 from app.planner.lp.pricing import Configuration

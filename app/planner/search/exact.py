@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 
-from app.domain.hall import Ints, Pair
+from app.domain.hall import Pair
+from app.domain.supply import Ints
 from app.planner.bounds import common_unit_w
 from app.planner.cp_sat import one_worker
 from app.planner.deadline import Deadline

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from app.domain.hall import Ints
+from app.domain.supply import Ints
 from app.planner.bounds import relax
 from app.planner.deadline import Deadline
 from app.planner.lp.relaxation import Relaxation

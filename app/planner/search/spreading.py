@@ -6,8 +6,8 @@ pair, and annealing would melt most of the LP's order in undoing that.
 
 import numpy as np
 
-from app.compiled import compiled
-from app.domain.hall import Ints
+from app.compiling.kernels import compiled
+from app.domain.supply import Ints
 from app.planner.layouts import LOOSE, device_count
 from app.planner.plan import Limits
 

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from app.compiled import inlined
-from app.domain.hall import Ints
+from app.compiling.kernels import inlined
+from app.domain.supply import Ints
 from app.planner.search.wiring import NONE, Wiring, links_of, overload_at, partner_of
 
 _GIFT_PERCENT = 10

@@ -5,15 +5,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from app.compiled import inlined
-from app.domain.hall import Ints
+from app.compiling.kernels import inlined, record_type
+from app.domain.supply import Ints
 from app.planner.plan import Limits
 
 NONE = -1
 
-_CORD = np.dtype([("power", "i8"), ("device", "i8"), ("next", "i8"), ("previous", "i8")], align=True)
-_LINK = np.dtype([("partner", "i8"), ("shared", "i8")], align=True)
-_DEVICE = np.dtype(
+_CORD = record_type([("power", "i8"), ("device", "i8"), ("next", "i8"), ("previous", "i8")])
+_LINK = record_type([("partner", "i8"), ("shared", "i8")])
+_DEVICE = record_type(
     [
         ("load", "i8"),
         ("worst", "i8"),  # the load of its heaviest pair
@@ -23,8 +23,7 @@ _DEVICE = np.dtype(
         ("links_from", "u4"),
         ("links_to", "u4"),
         ("links_end", "u4"),  # how far `links_to` may grow
-    ],
-    align=True,
+    ]
 )
 _SPARE_LINKS = 1 << 19
 

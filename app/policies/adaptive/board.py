@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from app.compiled import NONE, Floats
-from app.domain.hall import Ints
+from app.compiling.kernels import NONE, Floats
+from app.domain.supply import Ints
 from app.domain.units import PARTS_PER_HALF_WATT
-from app.placement.occupancy import Occupancy
+from app.placement.compiled_loads import CompiledLoads
 from app.placement.room import even_room
 from app.policies.adaptive.survey import Survey, survey_of
 
@@ -21,15 +21,15 @@ SCRAP = 0.25
 """Room for less than this share of a mean demand is left out when judging how full a hall is."""
 
 
-class Rooms(NamedTuple):
+class DeviceRoom(NamedTuple):
     """Every device of a hall. The room of one that is closed or over a limit is 0 or less."""
 
-    loads: Occupancy
+    loads: CompiledLoads
     survey: Survey
     room_hw: Floats
     reserve_hw: Floats
 
-    def emptied(self) -> "Rooms":
+    def emptied(self) -> "DeviceRoom":
         """The figures, though not the loads, as they were with no rack in the hall."""
         reserve = self.loads.state().gauges["least_reserve"]
         return _in_half_watts(self.loads, self.survey, self.loads.hall.failover - reserve, reserve)
@@ -44,11 +44,11 @@ class Rooms(NamedTuple):
 
     def demands_left(self, mean_w: float) -> float:
         """Roughly how many more demands of this size the hall can take."""
-        levels = (self.survey.roots, self.leaves_with(0)) if self.loads.hall.levels else (self.survey.roots,)
+        levels = (self.survey.roots, self.leaves_with(0)) if self.loads.hall.supply.levels else (self.survey.roots,)
         return min(float(self.useful_room_hw(level, mean_w).sum()) for level in levels) / 2 / mean_w
 
 
-class Board(NamedTuple):
+class PairBoard(NamedTuple):
     """Some leaves of a hall, then their ancestors. Its trees are numbered from 0."""
 
     room_hw: Floats
@@ -63,23 +63,23 @@ class Board(NamedTuple):
     """The useful room of the roots that are not on the board, and how many have any."""
 
 
-def rooms_of(loads: Occupancy) -> Rooms:
+def device_room_of(loads: CompiledLoads) -> DeviceRoom:
     survey, room = survey_of(loads.hall, loads.state()), even_room(loads)
     return _in_half_watts(loads, survey, room, loads.hall.failover - loads.load - room)
 
 
-def _in_half_watts(loads: Occupancy, survey: Survey, room: Ints, reserve: Ints) -> Rooms:
+def _in_half_watts(loads: CompiledLoads, survey: Survey, room: Ints, reserve: Ints) -> DeviceRoom:
     room_hw = np.where(survey.feeds, room // PARTS_PER_HALF_WATT, 0).astype(np.float64)
-    return Rooms(loads, survey, room_hw, (reserve // PARTS_PER_HALF_WATT).astype(np.float64))
+    return DeviceRoom(loads, survey, room_hw, (reserve // PARTS_PER_HALF_WATT).astype(np.float64))
 
 
-def lay_out(rooms: Rooms, leaves: list[int], mean_w: float) -> Board:
+def lay_out(rooms: DeviceRoom, leaves: list[int], mean_w: float) -> PairBoard:
     """The board of these open leaves, in this order."""
     hall, survey = rooms.loads.hall, rooms.survey
-    devices = leaves + sorted({ancestor for leaf in leaves for ancestor in hall.chains[leaf][1:]})
+    devices = leaves + sorted({ancestor for leaf in leaves for ancestor in hall.supply.paths[leaf][1:]})
     on_board = np.full(len(hall) + 1, NONE)  # The spare entry answers for the parent of a root.
     on_board[devices] = np.arange(len(devices))
-    roots = sorted({hall.root_of[leaf] for leaf in leaves})
+    roots = sorted({hall.supply.domain_of[leaf] for leaf in leaves})
     tree = np.searchsorted(roots, survey.root[devices])
     inherited = [rooms.loads.inherited[device] for device in devices]
     if survey.cabling is None:
@@ -90,7 +90,7 @@ def lay_out(rooms: Rooms, leaves: list[int], mean_w: float) -> Board:
         cabled = np.zeros((len(leaves), len(leaves)), dtype=np.bool_)
         cabled[one, other] = cabled[other, one] = True
     elsewhere_hw = rooms.useful_room_hw(survey.roots[on_board[survey.roots] == NONE], mean_w)
-    return Board(
+    return PairBoard(
         room_hw=rooms.room_hw[devices],
         reserve_hw=rooms.reserve_hw[devices],
         shared_hw=np.array([[by_root.get(root, 0) for root in roots] for by_root in inherited]) / PARTS_PER_HALF_WATT,

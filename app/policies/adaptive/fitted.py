@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.compiled import Floats
+from app.compiling.kernels import Floats
 
 GAUGE_TERMS = (
     "use",  # against using it at all
-    "lead",  # against being fuller than the rest of its block, or if negative for filling one before the next
+    "ahead",  # against being fuller than the rest of its block, or if negative for filling one before the next
     "scrap",  # against leaving room for a small part of a request
     "last_room",  # against leaving room for a request or two, when it could be filled or kept whole
     "matched",  # for keeping room and free positions together, since each is useless without the other

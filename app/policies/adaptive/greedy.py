@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.compiled import NONE, Floats, compiled, inlined_finite, uncounted
-from app.domain.hall import Ints
-from app.policies.adaptive.board import SCRAP, Board
+from app.compiling.kernels import NONE, Floats, compiled, inlined_finite, uncounted
+from app.domain.supply import Ints
+from app.policies.adaptive.board import SCRAP, PairBoard
 from app.policies.adaptive.waste import Waste
 from app.policies.adaptive.weights import Weights
 
 NO_FIT = 1e30
 
 _EVERY_PAIR_UP_TO = 6
-"""On a board with more leaves, a played future tries only the partners of one lead."""
+"""On a board with more leaves, a played future tries only the partners of one leaf, the *opener*."""
 _FEW_LEAVES = 10
 _OUTSIZED = 2.0
 _ENDGAME_DEMANDS = 9.0
@@ -47,7 +47,7 @@ class Turn(NamedTuple):
 
 
 @inlined_finite
-def _turn(board: Board, power_w: float, rule: Rule) -> Turn:
+def _turn(board: PairBoard, power_w: float, rule: Rule) -> Turn:
     mean_w = rule.waste.mean_w
     room, live = board.elsewhere
     for device in range(len(board.room_hw)):
@@ -99,7 +99,7 @@ def _device_cost(room: float, reserve: float, shared: float, turn: Turn, rule: R
 
 
 @inlined_finite
-def _side_cost(board: Board, device: int, partner_tree: int, turn: Turn, rule: Rule) -> tuple[float, float]:
+def _side_cost(board: PairBoard, device: int, partner_tree: int, turn: Turn, rule: Rule) -> tuple[float, float]:
     """The cost to a leaf and its ancestors, and the room that its root is left with. NONE is a partner never met."""
     cost = 0.0
     while True:
@@ -116,14 +116,14 @@ def _side_cost(board: Board, device: int, partner_tree: int, turn: Turn, rule: R
 
 
 @inlined_finite
-def _pair_cost(board: Board, one: int, other: int, turn: Turn, rule: Rule) -> float:
+def _pair_cost(board: PairBoard, one: int, other: int, turn: Turn, rule: Rule) -> float:
     one_cost, one_room = _side_cost(board, one, board.tree[other], turn, rule)
     other_cost, other_room = _side_cost(board, other, board.tree[one], turn, rule)
     return one_cost + other_cost + rule.weights.lesser_room * turn.urgency * min(one_room, other_room)
 
 
 @inlined_finite
-def _cost_alone(board: Board, leaf: int, turn: Turn, rule: Rule) -> float:
+def _cost_alone(board: PairBoard, leaf: int, turn: Turn, rule: Rule) -> float:
     """About what a leaf adds to the cost of a pair, whoever its partner is."""
     if board.room_hw[leaf] < turn.power_w:
         return NO_FIT
@@ -132,7 +132,7 @@ def _cost_alone(board: Board, leaf: int, turn: Turn, rule: Rule) -> float:
 
 
 @inlined_finite
-def _cheapest_of_all(board: Board, turn: Turn, rule: Rule) -> tuple[int, int]:
+def _cheapest_of_all(board: PairBoard, turn: Turn, rule: Rule) -> tuple[int, int]:
     best, best_cost = (NONE, NONE), NO_FIT / 2
     for one in range(len(board.cabled)):
         if board.room_hw[one] >= turn.power_w:
@@ -145,29 +145,29 @@ def _cheapest_of_all(board: Board, turn: Turn, rule: Rule) -> tuple[int, int]:
 
 
 @inlined_finite
-def _cheapest_with_lead(board: Board, turn: Turn, rule: Rule, alone: Floats) -> tuple[int, int]:
-    """The leaf that is cheapest alone, with its cheapest partner. If it has none, the next leaf leads."""
+def _cheapest_with_opener(board: PairBoard, turn: Turn, rule: Rule, alone: Floats) -> tuple[int, int]:
+    """The leaf that is cheapest alone, with its cheapest partner. If it has none, the next leaf opens."""
     best, best_cost = (NONE, NONE), NO_FIT / 2
     for leaf in range(len(alone)):
         alone[leaf] = _cost_alone(board, leaf, turn, rule)
     while best[0] == NONE:
-        lead, lead_cost = NONE, NO_FIT
+        opener, opener_cost = NONE, NO_FIT
         for leaf in range(len(alone)):
-            if alone[leaf] < lead_cost:
-                lead, lead_cost = leaf, alone[leaf]
-        if lead == NONE:
+            if alone[leaf] < opener_cost:
+                opener, opener_cost = leaf, alone[leaf]
+        if opener == NONE:
             break
-        alone[lead] = NO_FIT
+        alone[opener] = NO_FIT
         for other in range(len(alone)):
-            if lead_cost + alone[other] < best_cost and board.cabled[lead, other]:
-                cost = _pair_cost(board, lead, other, turn, rule)
+            if opener_cost + alone[other] < best_cost and board.cabled[opener, other]:
+                cost = _pair_cost(board, opener, other, turn, rule)
                 if cost < best_cost:
-                    best, best_cost = (lead, other), cost
+                    best, best_cost = (opener, other), cost
     return best
 
 
 @inlined_finite
-def _place(board: Board, one: int, other: int, power_w: float) -> None:
+def _place(board: PairBoard, one: int, other: int, power_w: float) -> None:
     for device, partner_tree in ((one, board.tree[other]), (other, board.tree[one])):
         while device != NONE:
             board.shared_hw[device, partner_tree] += power_w
@@ -178,7 +178,7 @@ def _place(board: Board, one: int, other: int, power_w: float) -> None:
 
 
 @inlined_finite
-def _play(board: Board, future_w: Floats, rule: Rule, alone: Floats) -> float:
+def _play(board: PairBoard, future_w: Floats, rule: Rule, alone: Floats) -> float:
     """The watts placed before the first refusal. `alone` is scratch space, with one entry for each leaf."""
     placed_w = 0.0
     for power_w in future_w:
@@ -186,7 +186,7 @@ def _play(board: Board, future_w: Floats, rule: Rule, alone: Floats) -> float:
         if len(alone) <= _EVERY_PAIR_UP_TO:
             one, other = _cheapest_of_all(board, turn, rule)
         else:
-            one, other = _cheapest_with_lead(board, turn, rule, alone)
+            one, other = _cheapest_with_opener(board, turn, rule, alone)
         if one == NONE:
             break
         _place(board, one, other, power_w)
@@ -195,7 +195,7 @@ def _play(board: Board, future_w: Floats, rule: Rule, alone: Floats) -> float:
 
 
 @inlined_finite
-def _restore(trial: Board, board: Board) -> None:
+def _restore(trial: PairBoard, board: PairBoard) -> None:
     for device in range(len(board.room_hw)):
         trial.room_hw[device] = board.room_hw[device]
         trial.reserve_hw[device] = board.reserve_hw[device]
@@ -203,7 +203,7 @@ def _restore(trial: Board, board: Board) -> None:
             trial.shared_hw[device, tree] = board.shared_hw[device, tree]
 
 
-def play_futures(board: Board, pairs: Ints, power_w: float, futures_w: Floats, rule: Rule) -> Floats:
+def play_futures(board: PairBoard, pairs: Ints, power_w: float, futures_w: Floats, rule: Rule) -> Floats:
     """By the pair that the demand takes and by future: the watts placed after it, up to the first refusal."""
     scratch = board.room_hw.copy(), board.reserve_hw.copy(), board.shared_hw.copy(), np.empty(len(board.cabled))
     placed_w = np.empty((len(pairs), len(futures_w)))
@@ -213,10 +213,10 @@ def play_futures(board: Board, pairs: Ints, power_w: float, futures_w: Floats, r
 
 @uncounted
 def _play_futures(
-    board: Board, pairs: Ints, power_w: float, futures_w: Floats, rule: Rule, scratch: _Scratch, placed_w: Floats
+    board: PairBoard, pairs: Ints, power_w: float, futures_w: Floats, rule: Rule, scratch: _Scratch, placed_w: Floats
 ) -> None:
     room_hw, reserve_hw, shared_hw, alone = scratch
-    trial = Board(room_hw, reserve_hw, shared_hw, board.parent, board.tree, board.cabled, board.elsewhere)
+    trial = PairBoard(room_hw, reserve_hw, shared_hw, board.parent, board.tree, board.cabled, board.elsewhere)
     for future in range(len(futures_w)):
         for choice in range(len(pairs)):
             _restore(trial, board)
@@ -224,12 +224,12 @@ def _play_futures(
             placed_w[choice, future] = _play(trial, futures_w[future], rule, alone)
 
 
-def pair_costs(board: Board, power_w: float, rule: Rule) -> Floats:
+def pair_costs(board: PairBoard, power_w: float, rule: Rule) -> Floats:
     """By leaf and by earlier leaf. At least NO_FIT where the demand cannot go."""
     costs = np.full(board.cabled.shape, NO_FIT)
     if len(costs) > _FEW_LEAVES and len(costs) == len(board.room_hw):
-        # Among many devices with no parents, the lead's pair fills a hall further than the very cheapest pair does.
-        one, other = _cost_pairs_and_lead(board, power_w, rule, costs, np.empty(len(costs)))
+        # Among many devices with no parents, the opener's pair fills a hall further than the very cheapest pair does.
+        one, other = _cost_pairs_and_opener(board, power_w, rule, costs, np.empty(len(costs)))
         if one != NONE:
             costs[max(one, other), min(one, other)] = costs.min() - 1
     else:
@@ -238,7 +238,7 @@ def pair_costs(board: Board, power_w: float, rule: Rule) -> Floats:
 
 
 @uncounted
-def _cost_pairs(board: Board, power_w: float, rule: Rule, costs: Floats) -> None:
+def _cost_pairs(board: PairBoard, power_w: float, rule: Rule, costs: Floats) -> None:
     turn = _turn(board, power_w, rule)
     for one in range(len(costs)):
         for other in range(one):
@@ -247,15 +247,17 @@ def _cost_pairs(board: Board, power_w: float, rule: Rule, costs: Floats) -> None
 
 
 @uncounted
-def _cost_pairs_and_lead(board: Board, power_w: float, rule: Rule, costs: Floats, alone: Floats) -> tuple[int, int]:
+def _cost_pairs_and_opener(
+    board: PairBoard, power_w: float, rule: Rule, costs: Floats, alone: Floats
+) -> tuple[int, int]:
     _cost_pairs(board, power_w, rule, costs)
-    return _cheapest_with_lead(board, _turn(board, power_w, rule), rule, alone)
+    return _cheapest_with_opener(board, _turn(board, power_w, rule), rule, alone)
 
 
 @compiled
 def leaf_costs(room_hw: Floats, reserve_hw: Floats, parent: Ints, leaves: Ints, power_w: float, rule: Rule) -> Floats:
     """By device of a whole hall: what each of these leaves costs with a partner that it has never met."""
-    hall = Board(room_hw, reserve_hw, np.empty((0, 0)), parent, parent, np.empty((0, 0), dtype=np.bool_), (0.0, 0))
+    hall = PairBoard(room_hw, reserve_hw, np.empty((0, 0)), parent, parent, np.empty((0, 0), dtype=np.bool_), (0.0, 0))
     turn = _turn(hall, power_w, rule)
     costs = np.full(len(room_hw), NO_FIT)
     for leaf in leaves:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.compiled import Floats
-from app.domain.hall import Ints
+from app.compiling.kernels import Floats
+from app.domain.supply import Ints
 from app.policies.options import ExpectedSize
 
 _POOL = 512

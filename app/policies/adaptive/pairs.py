@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 
 from app.domain.hall import Pair, pair_of
-from app.placement.occupancy import Occupancy
-from app.policies.adaptive.board import Rooms, lay_out, rooms_of
+from app.placement.compiled_loads import CompiledLoads
+from app.policies.adaptive.board import DeviceRoom, device_room_of, lay_out
 from app.policies.adaptive.effort import EFFORTS, LONGEST_FUTURE
 from app.policies.adaptive.greedy import Rule
 from app.policies.adaptive.lookahead import best_pair, cheapest_pair
@@ -21,9 +21,9 @@ from app.policies.options import AdaptiveOptions
 _STEADY_HISTORY = 64
 
 
-def choose_pair(loads: Occupancy, history: History, options: AdaptiveOptions, power_w: int) -> Pair | None:
+def choose_pair(loads: CompiledLoads, history: History, options: AdaptiveOptions, power_w: int) -> Pair | None:
     """For a demand that draws power."""
-    rooms = rooms_of(loads)
+    rooms = device_room_of(loads)
     if power_w > rooms.survey.largest_w or not len(rooms.leaves_with(power_w)):
         return None
     seen_w = history.powers_w(whole_pages=True)
@@ -32,7 +32,7 @@ def choose_pair(loads: Occupancy, history: History, options: AdaptiveOptions, po
     return _look_ahead(rooms, history, options, float(power_w))
 
 
-def _look_ahead(rooms: Rooms, history: History, options: AdaptiveOptions, power_w: float) -> Pair | None:
+def _look_ahead(rooms: DeviceRoom, history: History, options: AdaptiveOptions, power_w: float) -> Pair | None:
     loads, survey, effort = rooms.loads, rooms.survey, EFFORTS[options.effort]
     rng = np.random.default_rng([options.seed, history.seen])
     outlook = foresee(np.array([*history.powers_w(), power_w]), options.forecast or (), survey.largest_w, rng)
@@ -51,7 +51,7 @@ def _look_ahead(rooms: Rooms, history: History, options: AdaptiveOptions, power_
     return _in_hall(leaves, best_pair(board, power_w, rule, futures, plays))
 
 
-def _cheapest(rooms: Rooms, power_w: float, rule: Rule) -> Pair | None:
+def _cheapest(rooms: DeviceRoom, power_w: float, rule: Rule) -> Pair | None:
     leaves = cheap_leaves(rooms, power_w, rule)
     return _in_hall(leaves, cheapest_pair(lay_out(rooms, leaves, rule.waste.mean_w), power_w, rule)) if leaves else None
 

@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 
+from app.domain.draw import Draw
 from app.domain.hall import Hall
 from app.domain.racks import Place, Rack, Request, alike
 from app.placement import room
-from app.placement.occupancy import Occupancy
+from app.placement.compiled_loads import CompiledLoads
 from app.placement.presets import BALANCED, BEST_FIT
 from app.placement.rows import RowSearch
 from app.policies.adaptive.outlook import FORECAST_DEMANDS
@@ -26,13 +27,14 @@ class Adaptive(Policy[AdaptiveOptions]):
     """It reserves nothing and keeps no plan, so pinned, resized and released demands need no care."""
 
     def propose(self, request: Request) -> list[Place] | None:
-        rack = request[0]
-        if not (rack.power_w or self.hall.floor):
+        rack, power_w = request[0], Draw.of(request[0]).power_w
+        if not (power_w or self.hall.floor):
             return RowSearch(self.loads, request).greedily(BALANCED)
-        is_pair, places = rack.is_plain and not self.hall.floor, None
+        # The pair rule is a shortcut that reads no footprints.
+        is_pair, places = rack.is_plain and not self.hall.floor and self.hall.supply.is_plain_forest, None
         if alike(request) and not (is_pair and self._expects_pairs()):
             places = choose_places(self.loads, self._history, self.options, rack, len(request))
-        if is_pair and not places and (pair := choose_pair(self.loads, self._history, self.options, rack.power_w)):
+        if is_pair and not places and (pair := choose_pair(self.loads, self._history, self.options, power_w)):
             places = [Place(pair)]
         return places or RowSearch(self.loads, request).greedily(BEST_FIT)
 
@@ -57,13 +59,13 @@ class Adaptive(Policy[AdaptiveOptions]):
 
 
 def warm_up() -> None:
-    """Compile every kernel: a small hall looks ahead, a wider one has a lead, and a large one needs a shortlist.
+    """Compile every kernel: a small hall looks ahead, a wider one has an opener, and a large one needs a shortlist.
 
     Those for pairs come first. Floors need the search and the rule for requests, which take twice as long.
     """
     for count in (4, WIDEST_BOARD, 2 * WIDEST_BOARD):
-        loads = Occupancy(Hall.identical(count, 100, 120), [(Rack(10), Place((0, 1)))])
+        loads = CompiledLoads(Hall.identical(count, 100, 120), [(Rack(10), Place((0, 1)))])
         Adaptive(loads, Memory(), AdaptiveOptions()).propose([Rack(30)])
     room.warm_up()
-    loads = Occupancy(Hall.identical(4, 100, 120), [(Rack(10), Place((0, 1)))])
+    loads = CompiledLoads(Hall.identical(4, 100, 120), [(Rack(10), Place((0, 1)))])
     Adaptive(loads, Memory(), AdaptiveOptions()).propose([Rack(60, cords=3)])

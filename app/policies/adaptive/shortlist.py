@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from app.compiled import NONE, Floats, compiled
-from app.domain.hall import Ints
-from app.policies.adaptive.board import Rooms
+from app.compiling.kernels import NONE, Floats, compiled
+from app.domain.supply import Ints
+from app.policies.adaptive.board import DeviceRoom
 from app.policies.adaptive.greedy import NO_FIT, Rule, leaf_costs
 
 WIDEST_BOARD = 48
@@ -12,7 +12,7 @@ _CHEAP_LEAVES = 10
 _CHEAP_PAIRS = 20
 
 
-def leaves_that_matter(rooms: Rooms, power_w: float, smallest_w: float, rule: Rule) -> list[int] | None:
+def leaves_that_matter(rooms: DeviceRoom, power_w: float, smallest_w: float, rule: Rule) -> list[int] | None:
     """Leaves that hold nearly all the room, so that futures can be played on them. None while there are too many."""
     leaves = rooms.leaves_with(min(power_w, smallest_w))
     if len(leaves) <= WIDEST_BOARD:
@@ -23,7 +23,7 @@ def leaves_that_matter(rooms: Rooms, power_w: float, smallest_w: float, rule: Ru
     return sorted({*roomiest.tolist(), *cheap_leaves(rooms, power_w, rule)})
 
 
-def cheap_leaves(rooms: Rooms, power_w: float, rule: Rule) -> list[int]:
+def cheap_leaves(rooms: DeviceRoom, power_w: float, rule: Rule) -> list[int]:
     """Leaves among which the cheapest pair is likely to be."""
     leaves, survey = rooms.leaves_with(power_w), rooms.survey
     if len(leaves) <= WIDEST_BOARD:
@@ -36,7 +36,7 @@ def cheap_leaves(rooms: Rooms, power_w: float, rule: Rule) -> list[int]:
     return sorted(set(pairs[cheapest].ravel().tolist()))
 
 
-def _cheapest_and_strangers(rooms: Rooms, costs: Floats) -> set[int]:
+def _cheapest_and_strangers(rooms: DeviceRoom, costs: Floats) -> set[int]:
     """The cheapest leaves tend to have been paired with each other already, so strangers to the first are added."""
     root = rooms.survey.root
     cheapest = _cheapest(costs, root, _CHEAP_LEAVES).tolist()

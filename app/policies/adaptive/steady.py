@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from app.domain.hall import Hall
-from app.policies.adaptive.board import Rooms
+from app.policies.adaptive.board import DeviceRoom
 from app.policies.adaptive.effort import EFFORTS
 from app.policies.adaptive.greedy import Rule
 from app.policies.adaptive.outlook import foresee
@@ -28,7 +28,7 @@ class _Kept(NamedTuple):
 _latest: WeakKeyDictionary[Hall, _Kept] = WeakKeyDictionary()
 
 
-def steady_rule(rooms: Rooms, seen_w: list[int], options: AdaptiveOptions) -> Rule:
+def steady_rule(rooms: DeviceRoom, seen_w: list[int], options: AdaptiveOptions) -> Rule:
     hall = rooms.loads.hall
     kept = _latest.get(hall)
     if kept is None or (kept.seen_w, kept.options) != (seen_w, options):
@@ -36,7 +36,7 @@ def steady_rule(rooms: Rooms, seen_w: list[int], options: AdaptiveOptions) -> Ru
     return kept.rule
 
 
-def _work_out(rooms: Rooms, seen_w: list[int], options: AdaptiveOptions) -> Rule:
+def _work_out(rooms: DeviceRoom, seen_w: list[int], options: AdaptiveOptions) -> Rule:
     survey, rng = rooms.survey, np.random.default_rng(options.seed)
     outlook = foresee(np.array(seen_w, dtype=np.float64), options.forecast or (), survey.largest_w, rng)
     sizes_w = outlook.over(len(seen_w))

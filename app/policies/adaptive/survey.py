@@ -1,4 +1,4 @@
-"""What the rule for pairs needs to know of a hall that no load changes. It is worked out once for each hall."""
+"""What the rule for pairs needs to know of a hall that no load changes. The hall is a plain forest."""
 
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -6,9 +6,11 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from app.domain.hall import Hall, Ints
+from app.compiling.kernels import NONE
+from app.domain.hall import Hall
+from app.domain.supply import Ints
 from app.placement.room import largest_ever_w
-from app.placement.state import State
+from app.placement.state import LoadState
 
 
 class Cabling(NamedTuple):
@@ -42,27 +44,30 @@ class Survey(NamedTuple):
 _known: WeakKeyDictionary[Hall, Survey] = WeakKeyDictionary()
 
 
-def survey_of(hall: Hall, state: State) -> Survey:
+def survey_of(hall: Hall, state: LoadState) -> Survey:
     if (survey := _known.get(hall)) is None:
         survey = _known[hall] = _survey(hall, state)
     return survey
 
 
-def _survey(hall: Hall, state: State) -> Survey:
-    root, partners = state.gauges["root"].copy(), np.array([hall.partner_count(device) for device in range(len(hall))])
+def _survey(hall: Hall, state: LoadState) -> Survey:
+    root, partners = (
+        np.array(hall.supply.domain_of),
+        np.array([hall.partner_count(device) for device in range(len(hall))]),
+    )
     open_leaf = hall.takes_demands & (partners > 0)
     feeds = np.zeros(len(hall), dtype=np.bool_)
-    feeds[[device for leaf in np.flatnonzero(open_leaf).tolist() for device in hall.chains[leaf]]] = True
-    roots = [device for device in hall.roots if partners[device]]
+    feeds[[device for leaf in np.flatnonzero(open_leaf).tolist() for device in hall.supply.paths[leaf]]] = True
+    roots = [device for device in hall.supply.roots if partners[device]]
     even_share = hall.failover[roots] // (partners[roots] + 1)
     return Survey(
-        parent=state.gauges["parent"].copy(),
+        parent=np.array([path[1] if len(path) > 1 else NONE for path in hall.supply.paths]),
         root=root,
         feeds=feeds,
         open_leaf=open_leaf,
         roots=np.array(roots, dtype=np.int64),
         cabling=_open_cabling(hall, root),
-        has_trees=bool(hall.levels),
+        has_trees=bool(hall.supply.levels),
         has_unequal_roots=bool(np.ptp(hall.capacity_w[roots])),
         largest_w=float(largest_ever_w(hall)),
         capacity_w=float(np.median(hall.capacity_w[roots])),

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.compiled import Floats, inlined, uncounted
-from app.domain.hall import Ints
-from app.policies.adaptive.board import Rooms
+from app.compiling.kernels import Floats, inlined, uncounted
+from app.domain.supply import Ints
+from app.policies.adaptive.board import DeviceRoom
 from app.policies.adaptive.effort import Effort
 
 _ROOM_CELLS = 384
@@ -29,7 +29,7 @@ class Waste(NamedTuple):
     mean_w: float
 
 
-def expected_waste(sizes_w: Floats, hall: Rooms, tolerance: float, effort: Effort) -> Waste:
+def expected_waste(sizes_w: Floats, hall: DeviceRoom, tolerance: float, effort: Effort) -> Waste:
     """`tolerance` is the waste that makes a way to fill a device e times less welcome.
 
     It is in standard deviations of the sizes: the less they vary, the closer a fit one can expect.

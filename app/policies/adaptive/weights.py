@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from app.compiled import Floats
+from app.compiling.kernels import Floats
 from app.policies.adaptive.fitted import PAIR_LOOSE, PAIR_PARTNERS, PAIR_TIGHT, PAIR_TOLERANCE
 from app.policies.adaptive.survey import Survey
 

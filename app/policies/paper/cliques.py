@@ -13,6 +13,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from app.domain.draw import NOTHING
 from app.domain.hall import Pair
 from app.domain.racks import Place
 from app.policies.base import PairPolicy
@@ -112,7 +113,7 @@ class CliquePolicy(PairPolicy[_Options]):
         if not eligible.any():
             return []
         eligible &= np.array(self._members.head(len(hall))) == _UNUSED
-        root_of = np.array(hall.root_of)
+        root_of = np.array(hall.supply.domain_of)
         root_share = (self.loads.load / hall.capacity_w)[root_of]
         cabling = hall.cabling
         if cabling is not None:
@@ -158,7 +159,9 @@ class CliquePolicy(PairPolicy[_Options]):
         if (first := members[pair[0]]) != _UNUSED and first == members[pair[1]]:
             clique = self._clique(first)
             edges = self._edge_index(clique)
-            edges[clique.number(pair)] = clique.limit_w - self.loads.circuit_w.get(Place(pair), 0) - arriving_w
+            edges[clique.number(pair)] = (
+                clique.limit_w - self.loads.draws.get(Place(pair), NOTHING).power_w - arriving_w
+            )
             self._class_index(clique.size_class)[first] = edges.most_w()
 
     def _clique(self, first: int) -> Clique:

@@ -15,7 +15,7 @@ class WorstCase(CliquePolicy[PaperOptions]):
 
     def size_class(self, power_w: int) -> int:
         hall = self.hall
-        largest = min(round(len(hall.leaves) ** (1 / 3)), len(hall.roots))
+        largest = min(round(len(hall.leaves) ** (1 / 3)), len(hall.supply.roots))
         if power_w:
             capacity_w, failover_w = self._smallest_limits_w
             largest = min(largest, 2 * capacity_w // power_w + 1, 2 * failover_w // power_w)

@@ -14,7 +14,7 @@ import numpy as np
 from app.domain.hall import Hall, Pair
 from app.domain.racks import Rack, Request
 from app.domain.units import PARTS_PER_HALF_WATT
-from app.placement.occupancy import Occupancy
+from app.placement.compiled_loads import CompiledLoads
 from app.placement.state import ceilings
 from app.policies.base import PairPolicy
 from app.policies.history import History
@@ -107,4 +107,4 @@ def _lifetime(slots: int, remembered: int) -> int:
 
 def warm_up() -> None:
     """Compile the packing kernel."""
-    make_template(Occupancy(Hall.identical(3, 10, 10)), np.array([2, 3], dtype=np.int64), 3)
+    make_template(CompiledLoads(Hall.identical(3, 10, 10)), np.array([2, 3], dtype=np.int64), 3)

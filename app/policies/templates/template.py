@@ -3,11 +3,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from app.compiled import NONE
-from app.domain.hall import Hall, Ints, Pair, pair_of
+from app.compiling.kernels import NONE
+from app.domain.hall import Hall, Pair, pair_of
 from app.domain.racks import Rack
+from app.domain.supply import Ints
 from app.domain.units import PARTS_PER_WATT
-from app.placement.occupancy import Occupancy
+from app.placement.compiled_loads import CompiledLoads
 from app.placement.packer import pack
 from app.placement.pools import pools_of, tabulate
 from app.placement.presets import BEST_FIT
@@ -28,7 +29,7 @@ _MOST_EMPTY = 600
 _PRECISION = 0.003
 
 
-def make_template(loads: Occupancy, sample_w: Ints, power_w: int) -> list[Slot]:
+def make_template(loads: CompiledLoads, sample_w: Ints, power_w: int) -> list[Slot]:
     """Slots that could all be filled at once; none if no place is found for the arrival. The sample ascends."""
     hall, room_w, mean_w = loads.hall, leaf_room_w(loads), int(sample_w.sum()) // len(sample_w)
     if np.count_nonzero(room_w >= power_w) < 2:
@@ -38,10 +39,10 @@ def make_template(loads: Occupancy, sample_w: Ints, power_w: int) -> list[Slot]:
         return []
     pools, rack = tabulate(hall, [Rack(0)], pools_of(hall, np.isin(np.arange(len(hall)), leaves)))
     largest_w, room = np.sort(room_w[leaves])[-2], np.maximum(even_room(loads), 0)
-    free_w = int(min(room[leaves].sum(), room[np.unique(loads.state().gauges["root"][leaves])].sum())) // PARTS_PER_WATT
+    free_w = int(min(room[leaves].sum(), room[list(hall.domains_of(leaves.tolist()))].sum())) // PARTS_PER_WATT
 
     # Bisection on the forecast's length. Until one fits, the power left over says how far to step down.
-    devices = len(pools.leaves) * (1 + len(hall.levels))
+    devices = len(pools.leaves) * (1 + len(hall.supply.levels))
     longest = min(_MOST_SLOTS, _MOST_SLOTS_TIMES_DEVICES // devices, max(0, free_w - power_w) // mean_w + 1)
     count, fitting = longest, -1
     slots: list[Slot] = []
@@ -49,7 +50,7 @@ def make_template(loads: Occupancy, sample_w: Ints, power_w: int) -> list[Slot]:
         expected_w = forecast(sample_w, count)
         powers_w = np.sort(np.append(expected_w[expected_w <= largest_w], power_w))[::-1]
         racks = np.repeat(rack, len(powers_w))
-        racks["power"] = powers_w
+        racks["power"] = racks["size"] = powers_w
         pairs = pack(hall, loads.state(), pools, racks, BEST_FIT)[:, CORDS : CORDS + 2]
         if left_over := powers_w[pairs[:, 0] == NONE].sum() / powers_w.sum():
             longest = count - 1
@@ -65,7 +66,7 @@ def make_template(loads: Occupancy, sample_w: Ints, power_w: int) -> list[Slot]:
     return slots
 
 
-def _choose_leaves(loads: Occupancy, room_w: Ints, smallest_w: int, expected_w: int) -> Ints:
+def _choose_leaves(loads: CompiledLoads, room_w: Ints, smallest_w: int, expected_w: int) -> Ints:
     """The roomiest leaves in use, and enough empty ones to make up room for `expected_w`.
 
     Each template starts devices that later ones must finish, so room in use counts first.
@@ -85,9 +86,9 @@ def _partners_together(hall: Hall, wanted: NDArray[np.bool_]) -> Ints:
         leaves, first_seen = np.unique(hall.cabling[wanted[hall.cabling].all(axis=1)], return_index=True)
         return leaves[np.argsort(first_seen)]
     leaves = np.flatnonzero(wanted)
-    if not hall.levels:
+    if not hall.supply.levels:
         return leaves
-    roots = np.array(hall.root_of)[leaves]
+    roots = np.array(hall.supply.domain_of)[leaves]
     by_tree = np.argsort(roots, kind="stable")
     place_in_tree = np.arange(len(leaves)) - np.searchsorted(roots[by_tree], roots[by_tree])
     return leaves[by_tree[np.argsort(place_in_tree, kind="stable")]]

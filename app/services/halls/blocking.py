@@ -7,7 +7,7 @@ from typing import NamedTuple
 from app.domain.racks import Rack, Request
 from app.domain.safety import Overload, objection
 from app.placement import budget
-from app.placement.occupancy import Occupancy
+from app.placement.compiled_loads import CompiledLoads
 from app.placement.pools import tabulate
 from app.placement.positions import narrowed, tied_to_rows
 from app.placement.presets import BEST_FIT
@@ -30,7 +30,7 @@ class _Miss(NamedTuple):
     limit: str
 
 
-def blocked_by(loads: Occupancy, request: Request) -> BlockedBy:
+def blocked_by(loads: CompiledLoads, request: Request) -> BlockedBy:
     """For a request that has no room."""
     racks, misses = _misses(loads, request)
     tried = [miss for miss in misses if miss.stage]
@@ -46,7 +46,7 @@ def blocked_by(loads: Occupancy, request: Request) -> BlockedBy:
     return BlockedBy(rows=counts, nearest_miss=nearest, row_ids=row_ids)
 
 
-def used_up(loads: Occupancy, rack: Rack) -> str:
+def used_up(loads: CompiledLoads, rack: Rack) -> str:
     """The limit that stops most of the rows where such a rack could stand or, if there is none, most of all rows."""
     _, misses = _misses(loads, [rack])
     suitable = [miss for miss in misses if miss.stage >= Stage.POSITIONS]
@@ -57,7 +57,7 @@ def used_up(loads: Occupancy, rack: Rack) -> str:
     return "closed" if limit == "positions" and any(closed) else limit
 
 
-def _misses(loads: Occupancy, request: Request) -> tuple[list[Rack], list[_Miss]]:
+def _misses(loads: CompiledLoads, request: Request) -> tuple[list[Rack], list[_Miss]]:
     """The racks in the order that they were tried, and how far they got in each row."""
     racks = sorted(tied_to_rows(loads, request), key=lambda rack: -rack.power_w)
     with budget.sharing(budget.FOR_EXPLAINING):
@@ -71,27 +71,27 @@ def _misses(loads: Occupancy, request: Request) -> tuple[list[Rack], list[_Miss]
     return racks, misses
 
 
-def _free_positions(loads: Occupancy, rack: Rack, row: str) -> tuple[int, int]:
+def _free_positions(loads: CompiledLoads, rack: Rack, row: str) -> tuple[int, int]:
     """Those of the row that the rack may name: how many are open to it, and how many are closed."""
     hall, counts = loads.hall, [0, 0]
     for segment in narrowed(rack, hall.floor.rows[row]).within or ():
-        gauge = len(hall) + segment
+        gauge = hall.positions_gauge(segment)
         counts[hall.is_closed_to(segment, rack.cords)] += int(hall.capacity[gauge] - loads.load[gauge])
     return counts[False], counts[True]
 
 
-def _limit(loads: Occupancy, request: Request, row: str, stage: int, cause: int, too_short: int) -> str:
+def _limit(loads: CompiledLoads, request: Request, row: str, stage: int, cause: int, too_short: int) -> str:
     hall = loads.hall
     if too_short and stage > Stage.POSITIONS:
         return "positions"
     match Stage(stage):
-        case Stage.NOT_TRIED if max(rack.cords for rack in request) > len(hall.roots):
+        case Stage.NOT_TRIED if max(rack.cords for rack in request) > hall.supply.domain_count:
             return "cords"
         case Stage.NOT_TRIED:
             return "request" if loads.row_of(request[0].group) in (None, row) else "group"
         case Stage.CLOSED:
             segments = hall.floor.rows[row]
-            feeds = max(len({hall.root_of[leaf] for leaf in hall.feeds[segment]}) for segment in segments)
+            feeds = max(len(hall.domains_of(hall.feeds[segment])) for segment in segments)
             return "cords" if feeds < max(rack.cords for rack in request) else "closed"
         case Stage.NEEDS:
             return resources_of(hall)[cause.bit_length() - 1]
@@ -103,7 +103,7 @@ def _limit(loads: Occupancy, request: Request, row: str, stage: int, cause: int,
             return "power"
 
 
-def _shortfall(loads: Occupancy, racks: list[Rack], miss: _Miss) -> tuple[float, str]:
+def _shortfall(loads: CompiledLoads, racks: list[Rack], miss: _Miss) -> tuple[float, str]:
     """With the racks that fit in place, the least that the next is over a limit: as a share of it, and in words."""
     row, fitted, _, limit = miss
     hall, segments = loads.hall, loads.hall.floor.rows[row]
@@ -121,8 +121,7 @@ def _shortfall(loads: Occupancy, racks: list[Rack], miss: _Miss) -> tuple[float,
     unloaded.gauges["load"] = 0
     places = as_places(places_with_room(unloaded, pools, bare[0], _PLACES_MEASURED)[0])
     with loads.trial():
-        for rack, place in placed:
-            loads.add(rack, place)
+        loads.add_all(placed)
         objections = [objection(loads, racks[fitted], place) for place in places]
     overloads = [found for found in objections if isinstance(found, Overload)]
     shares = [(found.excess / max(1, int(hall.capacity[found.gauge])), would_break(hall, found)) for found in overloads]

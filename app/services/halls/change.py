@@ -69,14 +69,16 @@ class Change:
         (old_rack, old_place), (rack, place) = old.placed(hall), new.placed(hall)
         if old_place.is_plain and not installed:
             check_strict(self.live, rack)
-        with self._as_if_lifted(old) as standing:
-            if found := objection(self.live.loads, rack, place, resident=True, installed=installed, standing=standing):
+        with self._as_if_lifted(old) as already_broken:
+            if found := objection(
+                self.live.loads, rack, place, in_place=True, installed=installed, already_broken=already_broken
+            ):
                 raise refusals.for_objection(hall, found)
         if place.circuit == old_place.circuit and old.id not in self._switched_off:
             if old.id not in self._set_aside:
                 self.live.loads.remove(old_rack, old_place)
             self._set_aside.discard(old.id)
-            scheduler.resize(old_rack, rack, place, installed=installed, standing=standing)
+            scheduler.resize(old_rack, rack, place, installed=installed, already_broken=already_broken)
         else:
             self.switch_off(old)
             scheduler.place([rack], Decision([place], CALLER), installed=True)
@@ -114,13 +116,13 @@ class Change:
         """To where `new` says, with all of its fields."""
         hall = self.live.hall
         rack = new.rack(hall, installed=installed)
-        with self._as_if_lifted(old) as standing:
+        with self._as_if_lifted(old) as already_broken:
             (place,) = choose(
-                self.live, rack, installed=installed, leaving=old.placed(hall)[1], standing=standing
+                self.live, rack, installed=installed, leaving=old.placed(hall)[1], already_broken=already_broken
             ).places
         self.switch_off(old)
         self.live.scheduler.place(
-            [rack], Decision([place], CALLER), installed=installed and bool(rack.devices), standing=standing
+            [rack], Decision([place], CALLER), installed=installed and bool(rack.devices), already_broken=already_broken
         )
         self._switched_off.remove(old.id)
         self.live.unlocated -= old.position is None and place.position is not None
@@ -181,12 +183,12 @@ class Change:
         rack, place = demand.placed(live.hall)
         if demand.id in self._switched_off or demand.id in self._set_aside:
             before = self._broken_before
-            yield [] if before is None else [*before, *oversize(live.hall, rack, place.segment)]
+            yield [] if before is None else [*before, *oversize(live.hall, rack.power_w, place.segment)]
             return
-        standing = broken_around(live.loads, rack, place)
+        already_broken = broken_around(live.loads, rack, place)
         with live.loads.trial():
             live.loads.remove(rack, place)
-            yield standing
+            yield already_broken
 
     def _lift(self, demand: Demand) -> Place:
         rack, place = demand.placed(self.live.hall)
@@ -195,8 +197,8 @@ class Change:
         return place
 
     def _describe(self, spec: DemandFields, place: Place, decided_by: str) -> Demand:
-        own = {name: getattr(spec, name) for name in ("id", "power_kw", "labels", "movable", "needs", "group")}
-        return Demand(datacenter=self.datacenter, decided_by=decided_by, **own, **spelled(self.live.hall, place))
+        fields = spec.own_fields() | spelled(self.live.hall, place)
+        return Demand(datacenter=self.datacenter, id=spec.id, decided_by=decided_by, **fields)
 
     def _note_placed(self, spec: DemandFields, place: Place, decided_by: str) -> Demand:
         demand = self._describe(spec, place, decided_by)

@@ -6,6 +6,7 @@ Nothing here changes the hall.
 from collections.abc import Sequence
 
 from app.domain.errors import Code, RefusedError
+from app.domain.floor import POSITIONS
 from app.domain.racks import Place, Rack, Request
 from app.domain.safety import Apart, Misplaced, Miswired, Objection, Overload, Taken, objection
 from app.domain.units import show_amount, to_kw
@@ -23,19 +24,19 @@ def choose(
     *,
     installed: bool = False,
     leaving: Place | None = None,
-    standing: Sequence[Overload] = (),
+    already_broken: Sequence[Overload] = (),
 ) -> Decision:
-    """`installed` and `standing` are as for `objection`. A rack that is being moved has been lifted from `leaving`."""
+    """A rack that is being moved has been lifted from `leaving`. The other options are as for `objection`."""
     if not installed and (leaving is None or leaving.is_plain):
         check_strict(live, rack)
-    if rack.position in live.loads.standing:
+    if rack.position in live.loads.occupants:
         raise refusals.for_objection(live.hall, Taken(rack.position))
     if (row := live.loads.row_of(rack.group)) and not narrowed(rack, live.hall.floor.rows[row]).within:
         raise refusals.for_objection(live.hall, Apart(str(rack.group), row))
     if not (rack.position and rack.devices):
         live.check_located()
     if rack.devices:
-        return Decision([_named_place(live, rack, installed, leaving, standing)], CALLER)
+        return Decision([_named_place(live, rack, installed, leaving, already_broken)], CALLER)
     if decision := live.scheduler.decide([rack], by_rule=leaving is None):
         return decision
     proved = not budget.current().cut_short
@@ -85,7 +86,7 @@ def _cabled_places(live: LiveHall, rack: Rack) -> list[Place]:
     if not segments and rack.within is not None and len(rack.within) == 1:
         segments = [rack.within[0]]
     if not segments:
-        fault = hall.wiring_fault(rack.devices, may_share_root=True)
+        fault = hall.wiring_fault(rack.devices, may_share_domain=True)
         named = " and ".join(f"'{name}'" for name in hall.names(rack.devices))
         segment = "segment" if rack.within is None else "segment there"
         raise refusals.for_objection(hall, Miswired(fault or f"no {segment} is cabled to {named}"))
@@ -93,7 +94,7 @@ def _cabled_places(live: LiveHall, rack: Rack) -> list[Place]:
 
 
 def _named_place(
-    live: LiveHall, rack: Rack, installed: bool, leaving: Place | None, standing: Sequence[Overload]
+    live: LiveHall, rack: Rack, installed: bool, leaving: Place | None, already_broken: Sequence[Overload]
 ) -> Place:
     """The first that is allowed. An installed rack breaks a limit only where every one of them would."""
     places = _cabled_places(live, rack)
@@ -105,19 +106,18 @@ def _named_place(
     for leniently in [False, True] if installed and len(places) > 1 else [installed]:
         objections = []
         for place in (located(live.loads, rack, place) for place in places):
-            if not (found := objection(live.loads, rack, place, installed=leniently, standing=standing)):
+            if not (found := objection(live.loads, rack, place, installed=leniently, already_broken=already_broken)):
                 return place
             objections.append(found)
-    # The most telling is that of a segment which the rack could otherwise stand in.
-    found = max(objections, key=lambda found: isinstance(found, Overload) * (1 + (not _is_full(live, found))))
+    found = max(objections, key=lambda found: _nearness(live, found))
     if not isinstance(found, Miswired | Misplaced) and not installed:
         check_possible(live, [rack])
     raise refusals.for_objection(live.hall, found)
 
 
-def _is_full(live: LiveHall, found: Objection) -> bool:
-    return (
-        isinstance(found, Overload)
-        and found.limit == "normal"
-        and 0 <= found.gauge - len(live.hall) < len(live.hall.feeds)
-    )
+def _nearness(live: LiveHall, found: Objection) -> int:
+    """The most telling objection is a limit in a segment where the rack could otherwise stand, then a full segment."""
+    if not isinstance(found, Overload):
+        return 0
+    meter = live.hall.meter_at(found.gauge)
+    return 1 if meter and meter.resource == POSITIONS and found.limit == "normal" else 2

@@ -1,12 +1,13 @@
 """Putting, editing, reading and deleting datacenters."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
 from app.domain.errors import Code, RefusedError
 from app.domain.hall import Hall
-from app.placement.occupancy import Occupancy
+from app.placement.compiled_loads import CompiledLoads
 from app.policies.batch import requests_of
 from app.policies.memory import Memory
 from app.policies.registry import vet
@@ -114,6 +115,7 @@ def _store(
         old_name, new_name = terms.renamed
         old = with_device(old, old_name, DevicePatch(id=new_name))
         demands.rename_device(transaction, name, old_name, new_name)
+        stored_loads.rename_device(transaction, name, old_name, new_name, head.version + 1)
         changes = differences(old, spec) | {"device_renamed": {"from": old_name, "to": new_name}}
     old_hall = old.hall() if old else hall
     loads = carry_over(transaction, name, old_hall, hall, allow_overload=terms.allow_overload)
@@ -122,8 +124,6 @@ def _store(
     datacenters.set_head(transaction, head)
     datacenters.set_spec(transaction, name, spec)
     stored_loads.replace_devices(transaction, name, loads)
-    if "device_renamed" in changes:
-        stored_loads.replace_circuits(transaction, name, loads, head.version)
     if old and _what_the_policy_knows(old, old_hall) != _what_the_policy_knows(spec, hall):
         _restart_policy(transaction, head, spec, loads)
     return Outcome(spec, created=old is None, updated=old is not None)
@@ -131,11 +131,11 @@ def _store(
 
 def _what_the_policy_knows(spec: DatacenterSpec, hall: Hall) -> object:
     """Closing a device, or writing the same hall another way, leaves the policy's memory as it is."""
-    devices = [(device.id, device.capacity_w, device.failover_w, device.parent) for device in hall.devices]
+    devices = [replace(device, closed=False) for device in hall.devices]
     return devices, hall.allowed_pairs, bool(hall.floor), spec.policy, spec.options()
 
 
-def _restart_policy(transaction: Transaction, head: Head, spec: DatacenterSpec, loads: Occupancy) -> None:
+def _restart_policy(transaction: Transaction, head: Head, spec: DatacenterSpec, loads: CompiledLoads) -> None:
     memory = Memory()
     racks = [
         demand.placed(loads.hall)[0] for demand in demands.latest(transaction, head.name, _HISTORY_FOR_A_NEW_POLICY)

@@ -95,7 +95,7 @@ def _beneath(transaction: Transaction, datacenter: str, device: str) -> list[str
     if (spec := datacenters.spec(transaction, datacenter)) is None:
         raise no_such_datacenter(datacenter)
     hall = spec.hall()
-    return hall.names(hall.beneath([hall.find(device)]))
+    return hall.names(hall.supply.beneath([hall.find(device)]))
 
 
 def _existing(transaction: Transaction, datacenter: str, demand_id: str) -> Demand:

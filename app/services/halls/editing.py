@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from app.domain.errors import Code, RefusedError
-from app.schemas.demands import Demand, DemandChange, DemandFields, spelled
+from app.schemas.demands import OWN_FIELDS, Demand, DemandChange, DemandFields, spelled
 from app.services.halls.change import Change
-from app.services.halls.retries import OWN_FIELDS, differing_places
+from app.services.halls.retries import differing_places
 
 
 def lift_together(change: Change, edits: Sequence[tuple[Demand, DemandFields]]) -> set[str | None]:
@@ -17,7 +17,7 @@ def lift_together(change: Change, edits: Sequence[tuple[Demand, DemandFields]]) 
         is_being_located = held.position is None and differing <= {"row", "segment", "position"}
         if differing and not is_being_located:
             leaving.append(held)
-        elif differing or _own_fields(held, given) != {name: getattr(held, name) for name in OWN_FIELDS}:
+        elif differing or _own_fields(held, given) != held.own_fields():
             staying.append(held)
     change.lift_together(staying, leaving)
     return {held.id for held in staying}

@@ -4,7 +4,7 @@ from collections import Counter
 
 from app.domain.loads import Loads
 from app.domain.units import to_kw
-from app.placement.occupancy import Occupancy
+from app.placement.compiled_loads import CompiledLoads
 from app.placement.stranding import left_over
 from app.schemas.floors import RowState, Stranding, ZoneState
 
@@ -12,7 +12,7 @@ from app.schemas.floors import RowState, Stranding, ZoneState
 def rows(loads: Loads) -> list[RowState]:
     floor, free, closed = loads.hall.floor, loads.free_by_segment(), closed_by_segment(loads)
     placed_w: Counter[str] = Counter()
-    for position, rack in loads.standing.items():
+    for position, rack in loads.occupants.items():
         placed_w[floor.segments[floor.segment_of[position]].row] += rack.power_w
     return [
         RowState(
@@ -46,8 +46,8 @@ def zones(loads: Loads) -> list[ZoneState]:
     ]
 
 
-def stranding(loads: Occupancy) -> Stranding | None:
-    if not loads.standing:
+def stranding(loads: CompiledLoads) -> Stranding | None:
+    if not loads.occupants:
         return None
     left = left_over(loads)
     return Stranding(

@@ -1,12 +1,12 @@
 """A sheet of racks as a batch: read with the hall's names, and answered with its row numbers."""
 
 from app.domain.errors import RefusedError
-from app.schemas.demands import MAX_BATCH, Batch, BatchRequest, Demand, DemandSpec
+from app.schemas.demands import MAX_BATCH, OWN_FIELDS, Batch, BatchRequest, Demand, DemandSpec
 from app.schemas.sheets import SheetOptions
 from app.services.callers import Caller
 from app.services.halls import batches
 from app.services.halls.opening import Halls
-from app.services.halls.retries import OWN_FIELDS, Outcome
+from app.services.halls.retries import Outcome
 from app.sheets.findings import adding_facts
 from app.sheets.racks.columns import HallNames
 from app.sheets.reader import Sheet, read_sheet

@@ -6,8 +6,7 @@ from functools import cached_property
 
 from app.domain.errors import Code, RefusedError
 from app.domain.loads import Trial
-from app.domain.racks import Place, Rack
-from app.placement.occupancy import Occupancy
+from app.placement.compiled_loads import CompiledLoads
 from app.placement.pools import Pools
 from app.placement.room import as_new
 from app.policies.memory import Memory
@@ -23,7 +22,7 @@ class LiveHall:
     def __init__(self, transaction: Transaction, head: Head, spec: DatacenterSpec) -> None:
         self.head = head
         self.hall = spec.hall()
-        self.loads = Occupancy(self.hall)
+        self.loads = CompiledLoads(self.hall)
         self.memory = Memory()
         self._policy, self._options = spec.policy, spec.options()
         self._read_changes(transaction, since=0)
@@ -32,7 +31,7 @@ class LiveHall:
         self._count_unlocated()
 
     @cached_property
-    def as_new(self) -> tuple[Occupancy, Pools]:
+    def as_new(self) -> tuple[CompiledLoads, Pools]:
         return as_new(self.hall)
 
     @contextmanager
@@ -71,22 +70,10 @@ class LiveHall:
         return True
 
     def _count_unlocated(self) -> None:
-        self.unlocated = self.head.demand_count - len(self.loads.standing) if self.hall.floor else 0
+        self.unlocated = self.head.demand_count - len(self.loads.occupants) if self.hall.floor else 0
 
     def _read_changes(self, transaction: Transaction, since: int) -> None:
         loads, name = self.loads, self.head.name
-        for named, power_w in stored_loads.circuits_since(transaction, name, since).items():
-            circuit = named.in_hall(self.hall)
-            change_w = power_w - loads.circuit_w.get(circuit, 0)
-            (loads.add if change_w > 0 else loads.remove)(Rack(abs(change_w)), circuit)
-        if floor := self.hall.floor:
-            racks = stored_loads.positions_since(transaction, name, since)
-            places = {position: Place((), False, floor.segment_of[position], position) for position in racks}
-            # All leave before any comes, since a whole group may have changed its row.
-            for position in racks.keys() & loads.standing.keys():
-                loads.remove(loads.standing[position], places[position])
-            for position, rack in racks.items():
-                if rack:
-                    loads.add(rack, places[position])
+        stored_loads.catch_up(transaction, name, loads, since)
         self.memory.values.update(policy_memory.since(transaction, name, since))
         self.scheduler = Scheduler(loads, self.memory, self._policy, self._options)

@@ -10,7 +10,7 @@ from app.domain.hall import Hall
 from app.domain.racks import Rack, Request
 from app.domain.safety import Apart, Closed, Misplaced, Miswired, Objection, Overload, Taken
 from app.domain.units import show_kw, to_kw
-from app.placement.occupancy import Occupancy
+from app.placement.compiled_loads import CompiledLoads
 from app.placement.positions import tied_to_rows
 from app.placement.room import largest_placeable_w
 from app.services.halls.blocking import blocked_by
@@ -40,7 +40,7 @@ def check_sizes(ids: Sequence[str | None], powers_w: Sequence[int], largest_ever
             raise too_large(largest_w, largest_ever_w)
 
 
-def no_capacity(loads: Occupancy, request: Request, *, proved: bool) -> RefusedError:
+def no_capacity(loads: CompiledLoads, request: Request, *, proved: bool) -> RefusedError:
     """It is not `proved` if the search for room was cut short."""
     largest = max(tied_to_rows(loads, request), key=lambda rack: rack.power_w)
     largest_w, power = largest_placeable_w(loads, largest), show_kw(to_kw(sum(rack.power_w for rack in request)))

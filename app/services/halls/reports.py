@@ -37,7 +37,9 @@ def totals(halls: Halls, name: str) -> Totals:
 def state(halls: Halls, name: str) -> State:
     with halls.reading(name) as (transaction, live):
         hall, loads = live.hall, live.loads
-        circuits = [(place, hall.names(place.devices), to_kw(w)) for place, w in sorted(loads.circuit_w.items())]
+        circuits = [
+            (place, hall.names(place.devices), to_kw(draw.power_w)) for place, draw in sorted(loads.draws.items())
+        ]
         power = balance(loads, with_causes=True)
         return State(
             **_totals(live, power).model_dump(),
@@ -109,7 +111,7 @@ def _totals(live: LiveHall, power: Balance) -> Totals:
         loose=power.is_loose,
         largest_placeable_kw=to_kw(largest_placeable_w(loads) or 0),
         positions=len(live.hall.floor.segment_of),
-        free_positions=len(live.hall.floor.segment_of) - len(loads.standing),
+        free_positions=len(live.hall.floor.segment_of) - len(loads.occupants),
         closed_positions=sum(floor_reports.closed_by_segment(loads)),
         zones=floor_reports.zones(loads),
     )
@@ -120,11 +122,9 @@ def _unprotected(transaction: Transaction, live: LiveHall) -> list[str]:
     hall, name = live.hall, live.head.name
 
     def on_one_root(devices: Sequence[str]) -> bool:
-        return len({hall.root_of[device] for device in hall.find_all(devices)}) == 1
+        return len(hall.domains_of(hall.find_all(devices))) == 1
 
-    feeds = {
-        circuit.devices[0] for circuit in demands.power_by_circuit(transaction, name) if on_one_root(circuit.devices)
-    }
+    feeds = {circuit.devices[0] for circuit in demands.circuits(transaction, name) if on_one_root(circuit.devices)}
     return [str(demand.id) for demand in demands.on_devices(transaction, name, feeds) if on_one_root(demand.devices)]
 
 

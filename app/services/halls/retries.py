@@ -9,12 +9,9 @@ from typing import Generic, TypeVar
 from pydantic import BaseModel
 
 from app.domain.errors import Code, RefusedError
-from app.schemas.demands import Demand, DemandFields
+from app.schemas.demands import OWN_FIELDS, Demand, DemandFields
 from app.services.halls.change import Change
 from app.store import receipts
-
-OWN_FIELDS = ("power_kw", "labels", "movable", "needs", "group")
-"""Those that say nothing of a demand's cords or place."""
 
 _Answer = TypeVar("_Answer", bound=BaseModel)
 

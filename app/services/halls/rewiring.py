@@ -1,19 +1,20 @@
 """Whether the demands that a hall holds stay safe when its devices, limits, cabling or floor change."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from itertools import combinations
 from typing import Any
 
 from app.domain.errors import Code, RefusedError
 from app.domain.hall import Hall
 from app.domain.loads import Loads
-from app.domain.racks import Rack
+from app.domain.racks import Occupant
 from app.domain.safety import Overload, objection, violations
-from app.placement.occupancy import Occupancy
+from app.placement.compiled_loads import CompiledLoads
 from app.schemas.demands import Demand, spelled
 from app.services.halls.refusals import for_objection
 from app.services.halls.violations import violation, would_break
 from app.store import demands
+from app.store import loads as stored_loads
 from app.store.database import Transaction
 from app.store.loads import NamedCircuit
 
@@ -21,49 +22,57 @@ _MOST_NAMED = 1000
 _MOST_NAMED_IN_DETAIL = 5
 
 
-def carry_over(transaction: Transaction, datacenter: str, old: Hall, new: Hall, *, allow_overload: bool) -> Occupancy:
+def carry_over(
+    transaction: Transaction, datacenter: str, old: Hall, new: Hall, *, allow_overload: bool
+) -> CompiledLoads:
     """The loads in the new hall, or a refusal. A limit that is already broken may stay so, but by no more.
 
     A rack keeps its position, and takes the names of the segment and row that this is now in. With `allow_overload`
-    any limit may break and cords may come to share a root, but every rack must keep its devices and its position.
+    any limit may break and cords may come to share a source, but every rack must keep its devices and its position.
     """
-    circuit_w = demands.power_by_circuit(transaction, datacenter)
-    for circuit in circuit_w:
-        _check_wiring(transaction, datacenter, old, new, circuit, allow_overload)
-    located = demands.located(transaction, datacenter) if old.floor else []
-    after = _power(new, circuit_w)
-    relabelled = [demand for held in located if (demand := _stand(after, held)) != held]
-    if overloads := [] if allow_overload else violations(after):
-        before = _power(old, circuit_w)
-        for demand in located:
-            _stand(before, demand)
-        excused = dict(
-            sorted(((_key(old, found), found.excess) for found in violations(before)), key=lambda pair: pair[1])
-        )
-        for overload in overloads:
-            if overload.excess > excused.get(_key(new, overload), 0):
-                affected = _using(transaction, datacenter, new, overload.gauge, located)
-                raise _unsafe(would_break(new, overload), affected, **violation(new, overload).model_dump())
+    if new.cabled_as != old.cabled_as:
+        for circuit in demands.circuits(transaction, datacenter):
+            _check_wiring(transaction, datacenter, old, new, circuit, allow_overload)
+    after, stored = CompiledLoads(new), stored_loads.occupants_since(transaction, datacenter, 0)
+    for circuit, draw in stored_loads.draws_since(transaction, datacenter, 0).items():
+        if draw:
+            after.shift(circuit.in_hall(new), draw)
+    occupants = {position: occupant for position, occupant in stored.items() if occupant}
+    changed = _changed_segments(old, new, occupants)
+    after.set_occupants({name: held for name, held in occupants.items() if old.floor.segment_of[name] not in changed})
+    in_changed = demands.in_segments(transaction, datacenter, [old.floor.segments[number].id for number in changed])
+    relabelled = [demand for held in in_changed if (demand := _stand(after, held)) != held]
+    if not allow_overload:
+        _check_limits(transaction, datacenter, old, after)
     demands.update(transaction, relabelled)
     return after
 
 
 def _check_wiring(
-    transaction: Transaction, datacenter: str, old: Hall, new: Hall, circuit: NamedCircuit, may_share_root: bool
+    transaction: Transaction, datacenter: str, old: Hall, new: Hall, circuit: NamedCircuit, may_share_domain: bool
 ) -> None:
     names = circuit.devices
     for name in names:
         if name not in new.number:
             raise _unsafe(f"'{name}' would be gone", demands.on_devices(transaction, datacenter, [name]), device=name)
     for some in combinations(names, min(2, len(names))):
-        shared_before = len({old.root_of[device] for device in old.find_all(some)}) < len(some)
-        if fault := new.wiring_fault(new.find_all(some), may_share_root=may_share_root or shared_before):
+        shared_before = len(old.domains_of(old.find_all(some))) < len(some)
+        if fault := new.wiring_fault(new.find_all(some), may_share_domain=may_share_domain or shared_before):
             on_these = [d for d in demands.on_devices(transaction, datacenter, some[:1]) if some[-1] in d.devices]
             raise _unsafe(fault, on_these, device=some[0], devices=list(some))
 
 
-def _power(hall: Hall, circuit_w: dict[NamedCircuit, int]) -> Occupancy:
-    return Occupancy(hall, ((Rack(power_w), circuit.in_hall(hall)) for circuit, power_w in circuit_w.items()))
+def _changed_segments(old: Hall, new: Hall, occupants: Mapping[str, Occupant]) -> set[int]:
+    """Of the old floor, those in which some rack would find its surroundings changed. Only their racks are read."""
+
+    def surroundings(hall: Hall, number: int | None) -> object:
+        if number is None:
+            return None
+        segment = hall.floor.segments[number]
+        return segment.id, segment.row, segment.devices, hall.floor.provides(number)
+
+    moves = {(old.floor.segment_of[position], new.floor.segment_of.get(position)) for position in occupants}
+    return {before for before, after in moves if surroundings(old, before) != surroundings(new, after)}
 
 
 def _stand(loads: Loads, demand: Demand) -> Demand:
@@ -75,24 +84,47 @@ def _stand(loads: Loads, demand: Demand) -> Demand:
     if found := objection(loads, rack, place, installed=True):
         cause = for_objection(hall, found).detail
         raise _unsafe(f"{cause[0].lower()}{cause[1:-1]}", [demand], position=demand.position)
-    loads.add(rack, place._replace(devices=()))
+    loads.set_occupants({demand.position: rack.occupant})
     return demand.model_copy(update=spelled(hall, place))
 
 
-def _key(hall: Hall, overload: Overload) -> tuple[str, str | None, str]:
-    broken = violation(hall, overload)
-    return broken.device, broken.resource, broken.limit
+def _check_limits(transaction: Transaction, datacenter: str, old: Hall, after: Loads) -> None:
+    if not (overloads := violations(after)):
+        return
+    before, new, excused = Loads(old), after.hall, dict[Hashable, int]()
+    stored_loads.catch_up(transaction, datacenter, before, since=0)
+    for key, excess in _identified(before, violations(before)):
+        excused |= {name: max(excess, excused.get(name, 0)) for name in key}
+    for overload, (key, excess) in zip(overloads, _identified(after, overloads), strict=True):
+        if excess > max(excused.get(name, 0) for name in key):
+            affected = _using(transaction, datacenter, new, overload.gauge)
+            raise _unsafe(would_break(new, overload), affected, **violation(new, overload).model_dump())
 
 
-def _using(
-    transaction: Transaction, datacenter: str, hall: Hall, gauge: int, located: Iterable[Demand]
-) -> list[Demand]:
-    if gauge < len(hall):
-        return demands.on_devices(transaction, datacenter, hall.names(hall.beneath([gauge])))
+def _identified(loads: Loads, overloads: Sequence[Overload]) -> list[tuple[list[Hashable], int]]:
+    """What each broken limit is known by, and its excess.
+
+    A zone's or a segment's limit is the same one if it has the same name, or if it is over the same racks.
+    """
+    hall, floor, found = loads.hall, loads.hall.floor, list[tuple[list[Hashable], int]]()
+    covered: dict[int, set[str]] = {overload.gauge: set() for overload in overloads}
+    for segment, meters in enumerate(floor.meters_of):
+        for gauge in covered.keys() & {len(hall) + meter for meter in meters}:
+            covered[gauge].update(name for name in floor.segments[segment].positions if name in loads.occupants)
+    racks = {gauge: frozenset(positions) for gauge, positions in covered.items() if positions}
+    for overload in overloads:
+        broken = violation(hall, overload)
+        names: list[Hashable] = [broken.device, racks.get(overload.gauge, broken.device)]
+        found.append(([(name, broken.resource, broken.limit) for name in names], overload.excess))
+    return found
+
+
+def _using(transaction: Transaction, datacenter: str, hall: Hall, gauge: int) -> list[Demand]:
+    if hall.meter_at(gauge) is None:
+        return demands.on_devices(transaction, datacenter, hall.names(hall.supply.beneath([gauge])))
     floor = hall.floor
-    return [
-        demand for demand in located if gauge - len(hall) in floor.meters_of[floor.segment_of[str(demand.position)]]
-    ]
+    located = (demand for demand in demands.every(transaction, datacenter) if demand.position)
+    return [d for d in located if gauge - len(hall) in floor.meters_of[floor.segment_of[str(d.position)]]]
 
 
 def _unsafe(cause: str, affected: Sequence[Demand], **facts: Any) -> RefusedError:

@@ -8,14 +8,14 @@ from app.schemas.reports import Violation
 
 
 def violation(hall: Hall, overload: Overload) -> Violation:
-    if overload.gauge < len(hall):
+    if (meter := hall.meter_at(overload.gauge)) is None:
         return Violation(
             device=hall.devices[overload.gauge].id,
             limit="failover" if overload.limit == "failover" else "normal",
             failed_device=None if overload.failed is None else hall.devices[overload.failed].id,
             excess_kw=parts_to_kw(overload.excess),
         )
-    owner, resource, _ = hall.floor.meters[overload.gauge - len(hall)]
+    owner, resource, _ = meter
     return Violation(
         device=owner,
         limit="normal",

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from app.domain.draw import NOTHING, Draw
 from app.domain.loads import Loads
-from app.domain.racks import Rack
+from app.domain.racks import Occupant
 from app.domain.safety import objection, violations
 from app.domain.units import parts_to_kw, show_kw, to_kw
 from app.schemas.demands import spelled
@@ -14,6 +15,7 @@ from app.store import datacenters, demands, events
 from app.store import loads as stored_loads
 from app.store.database import Database, Transaction
 from app.store.datacenters import Head
+from app.store.loads import NamedCircuit
 
 
 @dataclass(frozen=True)
@@ -43,47 +45,44 @@ def _audit(transaction: Transaction, head: Head) -> Audit:
     if (logged := events.last_version(transaction, head.name)) != head.version:
         differences.append(f"version: {head.version} stored, {logged} in the event log")
     loads = Loads(spec.hall())
-    differences += _circuit_differences(transaction, head.name, loads)
-    differences += _position_differences(transaction, head.name, loads)
+    differences += _add_demands(transaction, head.name, loads)
+    differences += _circuit_differences(loads, stored_loads.draws_since(transaction, head.name, 0))
+    differences += _position_differences(loads, stored_loads.occupants_since(transaction, head.name, 0))
     differences += _device_differences(loads, stored_loads.devices(transaction, head.name))
     broken = [violation(loads.hall, overload) for overload in violations(loads)]
     return Audit(head.name, count, differences, [f"'{found.device}' is {found.how_far()}" for found in broken])
 
 
-def _circuit_differences(transaction: Transaction, datacenter: str, loads: Loads) -> Iterator[str]:
-    """Adds the demands' power to the loads."""
-    hall, summed = loads.hall, demands.power_by_circuit(transaction, datacenter)
-    stored = stored_loads.circuits_since(transaction, datacenter, 0)
-    for circuit in sorted(summed.keys() | stored.keys()):
-        stored_w, summed_w = stored.get(circuit, 0), summed.get(circuit, 0)
-        kind = "standby cords on" if circuit.standby else "pair" if len(circuit.devices) == 2 else "cords on"
-        which = f"{kind} " + " and ".join(f"'{name}'" for name in circuit.devices)
-        if stored_w != summed_w:
-            yield f"{which}: {show_kw(to_kw(stored_w))} stored, {show_kw(to_kw(summed_w))} of demands"
-        known = all(name in hall.number for name in circuit.devices)
-        if known and not hall.wiring_fault(hall.find_all(circuit.devices), may_share_root=True):
-            loads.add(Rack(summed_w), circuit.in_hall(hall))
-        else:
-            yield f"{which}: not valid in this hall"
-
-
-def _position_differences(transaction: Transaction, datacenter: str, loads: Loads) -> Iterator[str]:
-    """Adds the demands to the floor."""
+def _add_demands(transaction: Transaction, datacenter: str, loads: Loads) -> Iterator[str]:
+    """Adds each to the loads through the exact check, and tells of those that cannot be as they are stored."""
     hall = loads.hall
-    for demand in demands.located(transaction, datacenter):
-        if demand.position not in hall.floor.segment_of or not all(name in hall.number for name in demand.devices):
+    for demand in demands.every(transaction, datacenter):
+        in_hall = demand.position is None or demand.position in hall.floor.segment_of
+        if not (in_hall and all(name in hall.number for name in demand.devices)):
             yield f"demand '{demand.id}': its position or a device is not in this hall"
             continue
         rack, place = demand.placed(hall)
         if found := objection(loads, rack, place, installed=True):
             yield f"demand '{demand.id}': {for_objection(hall, found)}"
             continue
-        if demand != demand.model_copy(update=spelled(hall, place)):
+        if any(getattr(demand, name) != value for name, value in spelled(hall, place).items()):
             yield f"demand '{demand.id}': its row or segment is not that of its position"
-        loads.add(Rack(rack.power_w, needs=rack.needs, group=rack.group), place._replace(devices=()))
-    stored = stored_loads.positions_since(transaction, datacenter, 0)
-    for position in sorted(stored.keys() | loads.standing.keys()):
-        if stored.get(position) != loads.standing.get(position):
+        loads.add(rack, place)
+
+
+def _circuit_differences(loads: Loads, stored: dict[NamedCircuit, Draw]) -> Iterator[str]:
+    summed = {NamedCircuit.of(loads.hall.names(c.devices), c.standby): draw for c, draw in loads.draws.items()}
+    for circuit in sorted(summed.keys() | stored.keys()):
+        if len(set(draws := [found.get(circuit, NOTHING) for found in (stored, summed)])) > 1:
+            kind = "standby cords on" if circuit.standby else "pair" if len(circuit.devices) == 2 else "cords on"
+            which = " and ".join(f"'{name}'" for name in circuit.devices)
+            amounts = (" / ".join(show_kw(to_kw(watts)) for watts in draw) for draw in draws)
+            yield "{} {}: {} stored, {} of demands".format(kind, which, *amounts)
+
+
+def _position_differences(loads: Loads, stored: dict[str, Occupant | None]) -> Iterator[str]:
+    for position in sorted(stored.keys() | loads.occupants.keys()):
+        if stored.get(position) != loads.occupants.get(position):
             yield f"position '{position}': what is stored for it is not the demand that stands there"
 
 

@@ -1,8 +1,8 @@
 """Compiling ahead of time, and telling whoever waits for a first start what is going on."""
 
 from app import logs
+from app.compiling.cache import can_keep_kernels
 from app.domain.errors import SetupError
-from app.kernel_cache import can_keep_kernels
 
 _NOWHERE = "no folder for the result is writable. Set NUMBA_CACHE_DIR to one that is."
 

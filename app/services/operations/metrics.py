@@ -2,8 +2,12 @@
 
 from prometheus_client import Counter, Histogram
 
+from app.domain import vouching
+
 DECISIONS = Counter("twinfeed_decisions", "Demands placed.", ["decided_by"])
 REFUSALS = Counter("twinfeed_refusals", "Requests turned down, by problem code.", ["code"])
+DISAGREEMENTS = Counter("twinfeed_disagreements", "Places that a search found and the exact check refused: a bug.")
+vouching.listeners.append(DISAGREEMENTS.inc)
 LATENCY = Histogram(
     "twinfeed_request_duration_seconds",
     "Time taken to answer a request.",

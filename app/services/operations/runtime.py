@@ -7,7 +7,7 @@ from concurrent.futures import Future
 from datetime import timedelta
 
 from app import logs
-from app.compiler_turns import giving_way, on_first_compile
+from app.compiling.turns import giving_way, on_first_compile
 from app.domain.errors import Code, RefusedError
 from app.policies import registry
 from app.services.halls.opening import Halls

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from app.domain.errors import Code, RefusedError
 from app.domain.racks import Rack
-from app.placement.occupancy import Occupancy
+from app.placement.compiled_loads import CompiledLoads
 from app.planner.deadline import Deadline
 from app.schemas.plans import Headroom, HeadroomRequest
 from app.services.halls.blocking import blocked_by, used_up
@@ -16,7 +16,7 @@ from app.services.solving.solver_process import OnProgress
 @dataclass(frozen=True)
 class HeadroomTask:
     version: int
-    loads: Occupancy
+    loads: CompiledLoads
     rack: Rack
     deadline: Deadline
 

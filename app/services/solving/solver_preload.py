@@ -3,12 +3,12 @@
 import os
 
 from app import logs
-from app.compiler_turns import on_first_compile
+from app.compiling.turns import on_first_compile
 from app.services.operations import compiling, garbage_collection
-from app.services.solving import headroom, planning, room_task, solver_kernels
+from app.services.solving import headroom, planning, making_room_task, solver_kernels
 from app.settings import Settings
 
-__all__ = ["headroom", "planning", "room_task"]
+__all__ = ["headroom", "planning", "making_room_task"]
 
 _LOWER_PRIORITY = 5
 

@@ -9,10 +9,14 @@ from collections.abc import Callable
 from multiprocessing.connection import Connection
 from typing import Protocol, Self
 
+from app.domain import vouching
 from app.domain.errors import Code, RefusedError
+from app.services.operations import metrics
 
 OnProgress = Callable[[int, int], None]
 
+_DISAGREEMENT = None
+"""A solve sends this, its progress as a tuple, and its answer as text."""
 _LIFELINE = "app.services.solving.solver_lifeline"
 _PRELOAD = "app.services.solving.solver_preload"
 _ENTRY_POINT = "app.cli.main"
@@ -66,7 +70,10 @@ class SolverProcess:
                 message = self._messages.recv()
                 if isinstance(message, str):
                     return message
-                self.progress, seconds = message, 0
+                if message is _DISAGREEMENT:
+                    metrics.DISAGREEMENTS.inc()
+                else:
+                    self.progress, seconds = message, 0
         except (EOFError, OSError):
             _in_doubt.set()
             self._process.join(1)
@@ -119,6 +126,7 @@ def _work(task: Task, sender: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
+    vouching.listeners[:] = [lambda: sender.send(_DISAGREEMENT)]
     sender.send(task.answer(lambda used, bound: sender.send((used, bound))))
 
 

@@ -8,7 +8,7 @@ from app.domain.racks import Place, Rack
 from app.placement.pools import tabulate
 from app.placement.rows import places_with_room
 from app.placement.tracing import as_places
-from app.policies.adaptive.board import lay_out, rooms_of
+from app.policies.adaptive.board import device_room_of, lay_out
 from app.policies.adaptive.effort import EFFORTS
 from app.policies.adaptive.greedy import NO_FIT, Rule, pair_costs, play_futures
 from app.policies.adaptive.waste import expected_waste
@@ -18,7 +18,7 @@ from tests.pairs import on_pairs, pair_named
 
 
 def board_and_rule(loads):
-    rooms = rooms_of(loads)
+    rooms = device_room_of(loads)
     survey = rooms.survey
     waste = expected_waste(np.arange(1.0, 30), rooms, 0.3, EFFORTS["low"])
     return lay_out(rooms, np.flatnonzero(survey.open_leaf).tolist(), waste.mean_w), Rule(waste, weights_for(survey))
@@ -28,7 +28,7 @@ def board_and_rule(loads):
 def test_a_pair_has_a_cost_exactly_when_it_is_safe(seed):
     rng = random.Random(seed)
     hall, placed = oracle.random_hall(rng), []
-    leaves = np.flatnonzero(rooms_of(on_pairs(hall)).survey.open_leaf)
+    leaves = np.flatnonzero(device_room_of(on_pairs(hall)).survey.open_leaf)
     for _ in range(8):
         power_w = rng.randint(1, 40)
         board, rule = board_and_rule(on_pairs(hall, placed))
@@ -54,7 +54,7 @@ def test_the_board_offers_no_pair_that_the_compiled_state_refuses_beside_racks_o
     for _ in range(3):
         cords = rng.sample(hall.leaves, rng.randint(1, min(5, len(hall.leaves))))
         loads.add(Rack(rng.randint(1, 15), len(cords)), Place(tuple(cords), rng.random() < 0.3))
-    (board, rule), leaves = board_and_rule(loads), np.flatnonzero(rooms_of(loads).survey.open_leaf)
+    (board, rule), leaves = board_and_rule(loads), np.flatnonzero(device_room_of(loads).survey.open_leaf)
     for power_w in (1, 7, 20, 33):
         pools, rows = tabulate(hall, [Rack(power_w)])
         fitting = {place.devices for place in as_places(places_with_room(loads.state(), pools, rows[0], 1000)[0])}

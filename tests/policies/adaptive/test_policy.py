@@ -4,7 +4,8 @@ from itertools import combinations
 
 import pytest
 
-from app.domain.hall import Device, Hall
+from app.domain.hall import Hall
+from app.domain.supply import Device
 from app.moves.totals import usable_w
 from app.placement.room import largest_placeable_w
 from app.policies.adaptive import greedy, shortlist, waste

@@ -8,7 +8,7 @@ import pytest
 from app.domain.floor import Floor, Segment, Zone
 from app.domain.hall import Hall
 from app.domain.racks import Rack
-from app.placement.occupancy import Occupancy
+from app.placement.compiled_loads import CompiledLoads
 from app.placement.pools import tabulate
 from app.placement.rows import places_with_room
 from app.placement.tracing import as_places
@@ -58,35 +58,40 @@ def partly_filled(seed):
     return scheduler, racks[4:], np.arange(max(1, len(plain.hall.floor.rows)))
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.price.parametrize("seed", range(40))
 def test_traced_footprints_fit_as_often_as_the_compiled_state_says(seed):
     scheduler, racks, rows = partly_filled(seed)
-    prints = trace_all(scheduler.loads, racks, rows, 10_000)
+    footprints = trace_all(scheduler.loads, racks, rows, 10_000)
     pools, kinds = tabulate(scheduler.loads.hall, racks)
-    for kind, own in zip(kinds, prints.starts, strict=True):
+    for kind, own in zip(kinds, footprints.starts, strict=True):
         places, fits, _ = places_with_room(scheduler.loads.state(), pools, kind, 10_000)
         traced = np.array(
-            [copies_at(prints.gauges, prints.shares, prints.steps, s) for s in prints.spots[own[0] : own[-1]]]
+            [
+                copies_at(footprints.gauges, footprints.shares, footprints.entries, s)
+                for s in footprints.spans[own[0] : own[-1]]
+            ]
         )
-        assert prints.places[own[0] : own[-1]][traced > 0].tolist() == places.tolist()
+        assert footprints.places[own[0] : own[-1]][traced > 0].tolist() == places.tolist()
         assert traced[traced > 0].tolist() == np.minimum(fits, traced.max(initial=0)).tolist()
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.price.parametrize("seed", range(40))
 def test_every_offer_is_safe_and_leaves_the_board_as_the_hall_would_be(seed):
     scheduler, racks, rows = partly_filled(seed)
     loads, count = scheduler.loads, 1 + seed % 4
     mix = expect([(rack, count) for rack in racks], (), 4, 8)
-    prints = trace_all(loads, mix.racks, rows, 10_000)
-    pressure = pressure_on(loads.hall, mix, prints)
-    board = set_up(loads, prints, rows, mix.powers_w, pressure, tariff_for(loads.hall, mix, pressure, REQUEST_WEIGHTS))
+    footprints = trace_all(loads, mix.racks, rows, 10_000)
+    pressure = pressure_on(loads.hall, mix, footprints)
+    board = set_up(
+        loads, footprints, rows, mix.powers_w, pressure, tariff_for(loads.hall, mix, pressure, REQUEST_WEIGHTS)
+    )
     for kind, rack in enumerate(mix.racks):
         offers = ranked_offers(board, kind, count)
         assert np.isfinite(offers["cost"]).all()
-        for _, row, way in offers.tolist():
+        for _, row, split in offers.tolist():
             after, expected = copy_of(board), loads.copy()
-            parts = after.parts[: accept(after, kind, count, row, way)]
-            places = as_places(np.repeat(prints.places[parts["place"]], parts["count"], axis=0))
+            parts = after.parts[: accept(after, kind, count, row, split)]
+            places = as_places(np.repeat(footprints.places[parts["place"]], parts["count"], axis=0))
             assert scheduler.vetted([rack] * count, places)
             for place in places:
                 expected.add(rack, place)
@@ -94,7 +99,7 @@ def test_every_offer_is_safe_and_leaves_the_board_as_the_hall_would_be(seed):
             assert after.gauges["worst"].tolist() == expected.worst_inherited.tolist()
 
 
-@pytest.mark.parametrize("large", [False, True])
+@pytest.price.parametrize("large", [False, True])
 def test_a_restart_changes_no_answer(large, monkeypatch):
     if large:
         monkeypatch.setattr(choice, "_LARGE_HALL_SEGMENTS", 0)
@@ -111,7 +116,7 @@ def test_a_restart_changes_no_answer(large, monkeypatch):
             scheduler.place(request, decision)
 
 
-@pytest.mark.parametrize("dry_rows", [3, 400])
+@pytest.price.parametrize("dry_rows", [3, 400])
 def test_it_keeps_liquid_cooled_rows_before_any_rack_has_asked_for_them(dry_rows):
     scheduler = start(hall_of([4] + [10] * dry_rows, wet=[0]), "adaptive")
     assert all(stand(scheduler, AIR, 2) for _ in range(8))
@@ -142,12 +147,12 @@ def test_the_rule_itself_keeps_to_the_row_that_a_request_names():
     assert {place.segment for place in places} == {1}
 
 
-@pytest.mark.long
+@pytest.price.long
 def test_it_fills_rooms_further_than_first_fit_and_the_one_step_rule():
     cases = [draw("heavy_racks", number) for number in range(3)]
     placed = {
         name: sum(fill(hall, name, requests)[0] for hall, requests in cases)
-        for name in ("adaptive", "first_fit", "one-step rule")
+        for name in ("adaptive", "first_fit", "one-entry rule")
     }
     assert max(placed, key=placed.get) == "adaptive"
 
@@ -155,7 +160,7 @@ def test_it_fills_rooms_further_than_first_fit_and_the_one_step_rule():
 def test_pressure_finds_the_limit_that_runs_out_first():
     hall = hall_of([10] * 4, capacity_w=100_000)
     mix = expect([(AIR, 2)], [ExpectedSize(power_kw=10, count=2)], 10, 8)
-    pressure = pressure_on(hall, mix, trace_all(Occupancy(hall), mix.racks, np.arange(4), 100))
+    pressure = pressure_on(hall, mix, trace_all(CompiledLoads(hall), mix.racks, np.arange(4), 100))
     assert pressure.horizon == pytest.approx(10)
     assert pressure.fill == pytest.approx([1, 1, 0.5, 0.5, 0.5, 0.5])
 
@@ -174,7 +179,7 @@ def test_a_short_history_leaves_a_chance_of_longer_requests_that_a_row_could_hol
     assert young.chances[1] > 10 * old.chances[1]
 
 
-@pytest.mark.parametrize(("others", "rule"), [(0, "choose_pair"), (1, "choose_pair"), (10, "choose_places")])
+@pytest.price.parametrize(("others", "rule"), [(0, "choose_pair"), (1, "choose_pair"), (10, "choose_places")])
 def test_with_no_floor_a_plain_rack_leaves_the_pair_rule_only_among_many_others(others, rule, monkeypatch):
     scheduler, asked = start(Hall.identical(6, 100_000, 120_000), "adaptive"), []
     scheduler.adopt([[AIR]] * 10 + [[AIR._replace(cords=4)]] * others)

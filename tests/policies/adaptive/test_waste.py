@@ -1,7 +1,7 @@
 import numpy as np
 
 from app.domain.hall import Hall
-from app.policies.adaptive.board import rooms_of
+from app.policies.adaptive.board import device_room_of
 from app.policies.adaptive.effort import EFFORTS
 from app.policies.adaptive.waste import expected_waste
 from tests.pairs import on_pairs
@@ -9,7 +9,7 @@ from tests.pairs import on_pairs
 
 def waste_by_room(sizes_w, reserve_hw):
     hall = Hall.identical(50, 1000, 1000)
-    rooms = rooms_of(on_pairs(hall))
+    rooms = device_room_of(on_pairs(hall))
     waste = expected_waste(np.array(sizes_w, dtype=float), rooms, 0.1, EFFORTS["medium"])
     return lambda room_hw: waste.table_hw[int(room_hw * waste.cells_per_hw), int(reserve_hw * waste.cells_per_hw)]
 

@@ -4,7 +4,8 @@ import json
 import random
 from itertools import combinations
 
-from app.domain.hall import Device, Hall
+from app.domain.hall import Hall
+from app.domain.supply import Device
 from tests.policies.harness import fill, place, release, resize, start
 
 

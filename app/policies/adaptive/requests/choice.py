@@ -7,10 +7,11 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from app.compiled import Row
-from app.domain.hall import Hall, Ints
+from app.compiling.kernels import Record
+from app.domain.hall import Hall
 from app.domain.racks import Place, Rack
-from app.placement.occupancy import Occupancy
+from app.domain.supply import Ints
+from app.placement.compiled_loads import CompiledLoads
 from app.placement.pools import tabulate
 from app.placement.rows import places_with_room
 from app.placement.tracing import SEGMENT, as_places
@@ -20,7 +21,7 @@ from app.policies.adaptive.requests.footprints import Footprints, narrowed, trac
 from app.policies.adaptive.requests.lookahead import best_offer
 from app.policies.adaptive.requests.mix import Mix, expect
 from app.policies.adaptive.requests.pressure import Pressure, pressure_on, segment_positions
-from app.policies.adaptive.requests.rule import Board, accept, ranked_offers, set_up
+from app.policies.adaptive.requests.rule import RequestBoard, accept, ranked_offers, set_up
 from app.policies.adaptive.requests.tariff import Tariff, tariff_for
 from app.policies.history import History
 from app.policies.options import AdaptiveOptions
@@ -47,7 +48,7 @@ _kept: WeakKeyDictionary[Hall, tuple[object, _Prices | None]] = WeakKeyDictionar
 
 
 def choose_places(
-    loads: Occupancy, history: History, options: AdaptiveOptions, rack: Rack, count: int
+    loads: CompiledLoads, history: History, options: AdaptiveOptions, rack: Rack, count: int
 ) -> list[Place] | None:
     """None if the rule finds no row, or if the racks have too many places to list."""
     hall, seen, asked = loads.hall, history.requests(), (rack.anywhere, count)
@@ -55,46 +56,46 @@ def choose_places(
         since = history.seen % min(_REPRICED_EVERY, 1 << max(history.seen.bit_length() - 1, 0))
         return _in_large_hall(loads, seen[: len(seen) - since][-_RECENT:] or [asked], options, rack, count)
     mix, rows = _expect(hall, [*seen, asked][-_RECENT:], options, _KINDS), _all_rows(hall)
-    if (prints := trace_all(loads, [*mix.racks, rack], rows, _PLACES)) is None:
+    if (footprints := trace_all(loads, [*mix.racks, rack], rows, _PLACES)) is None:
         return None
-    pressure, tariff = _price(hall, mix, prints)
-    board = set_up(loads, prints, rows, np.append(mix.powers_w, rack.power_w), pressure, tariff)
+    pressure, tariff = _price(hall, mix, footprints)
+    board = set_up(loads, footprints, rows, np.append(mix.powers_w, rack.power_w), pressure, tariff)
     by_power = pressure.horizon - (loads.placed_w + count * rack.power_w) / mix.mean_w
     left = max(1.0, min(by_power, (board.rows["free"].sum() - count) / mix.mean_count))
-    open_places = np.diff(prints.starts[:-1])[:, board.rows["free"] > 0].sum(axis=1).max()
+    open_places = np.diff(footprints.starts[:-1])[:, board.rows["free"] > 0].sum(axis=1).max()
     plays = EFFORTS[options.effort].request_plays(int(open_places), left, left / pressure.horizon)
     # Twice the requests that should fit, and a few for a hall that is nearly full, outlast almost any future.
     futures = partial(mix.futures, np.random.default_rng([options.seed, history.seen]), length=int(2 * left) + 12)
     kind = len(mix.racks)
     if not len(offers := ranked_offers(board, kind, count)):
         return None
-    return _places(board, prints, kind, count, best_offer(board, kind, count, offers, futures, plays))
+    return _places(board, footprints, kind, count, best_offer(board, kind, count, offers, futures, plays))
 
 
 def _in_large_hall(
-    loads: Occupancy, seen: list[tuple[Rack, int]], options: AdaptiveOptions, rack: Rack, count: int
+    loads: CompiledLoads, seen: list[tuple[Rack, int]], options: AdaptiveOptions, rack: Rack, count: int
 ) -> list[Place] | None:
     if (prices := _steady_prices(loads, seen, options)) is None:
         return None
     rows = _shortlist(loads, prices.pressure, rack, count)
-    if not len(rows) or (prints := trace_all(loads, [rack], rows, _PLACES)) is None:
+    if not len(rows) or (footprints := trace_all(loads, [rack], rows, _PLACES)) is None:
         return None
-    board = set_up(loads, narrowed(prints), rows, np.array([float(rack.power_w)]), prices.pressure, prices.tariff)
+    board = set_up(loads, narrowed(footprints), rows, np.array([float(rack.power_w)]), prices.pressure, prices.tariff)
     offers = ranked_offers(board, 0, count)
-    return _places(board, prints, 0, count, offers[0]) if len(offers) else None
+    return _places(board, footprints, 0, count, offers[0]) if len(offers) else None
 
 
-def _steady_prices(loads: Occupancy, seen: list[tuple[Rack, int]], options: AdaptiveOptions) -> _Prices | None:
+def _steady_prices(loads: CompiledLoads, seen: list[tuple[Rack, int]], options: AdaptiveOptions) -> _Prices | None:
     """They do not depend on the loads. A process that has lost them works out the very same."""
     hall = loads.hall
     if hall not in _kept or _kept[hall][0] != (seen, options):
         mix = _expect(hall, seen, options, _LARGE_HALL_KINDS)
-        prints = trace_all(loads, mix.racks, _all_rows(hall), _LARGE_HALL_PLACES)
-        _kept[hall] = (seen, options), prints and _price(hall, mix, prints)
+        footprints = trace_all(loads, mix.racks, _all_rows(hall), _LARGE_HALL_PLACES)
+        _kept[hall] = (seen, options), footprints and _price(hall, mix, footprints)
     return _kept[hall][1]
 
 
-def _shortlist(loads: Occupancy, pressure: Pressure, rack: Rack, count: int) -> Ints:
+def _shortlist(loads: CompiledLoads, pressure: Pressure, rack: Rack, count: int) -> Ints:
     """The first rows that may have room, with the scarce ones last."""
     pools, racks = tabulate(loads.hall, [rack])
     places, fits, _ = places_with_room(loads.state(), pools, racks[0], len(pools.pools) + _PLACES)
@@ -112,11 +113,11 @@ def _all_rows(hall: Hall) -> Ints:
     return np.arange(max(1, len(hall.floor.rows)))
 
 
-def _price(hall: Hall, mix: Mix, prints: Footprints) -> _Prices:
-    pressure = pressure_on(hall, mix, prints)
+def _price(hall: Hall, mix: Mix, footprints: Footprints) -> _Prices:
+    pressure = pressure_on(hall, mix, footprints)
     return _Prices(pressure, tariff_for(hall, mix, pressure, REQUEST_WEIGHTS))
 
 
-def _places(board: Board, prints: Footprints, kind: int, count: int, offer: Row) -> list[Place]:
-    parts = board.parts[: accept(board, kind, count, offer["row"], offer["way"])]
-    return as_places(np.repeat(prints.places[parts["place"]], parts["count"], axis=0))
+def _places(board: RequestBoard, footprints: Footprints, kind: int, count: int, offer: Record) -> list[Place]:
+    parts = board.parts[: accept(board, kind, count, offer["row"], offer["split"])]
+    return as_places(np.repeat(footprints.places[parts["place"]], parts["count"], axis=0))

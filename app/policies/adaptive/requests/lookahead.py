@@ -1,13 +1,13 @@
-"""Chooses between the cheapest few offers by playing the same possible futures from each."""
+"""The look-ahead for requests: which offers are candidates, and how a future is played from one."""
 
 from collections.abc import Callable
 
 import numpy as np
 
-from app.compiled import Row, Table
-from app.domain.hall import Ints
-from app.policies.adaptive.lookahead import merit
-from app.policies.adaptive.requests.rule import Board, accept, copy_of, play_futures
+from app.compiling.kernels import Floats, Record, Table
+from app.domain.supply import Ints
+from app.policies.adaptive.halving import best_candidate
+from app.policies.adaptive.requests.rule import RequestBoard, accept, copy_of, play_futures
 
 _PLAYS_PER_CANDIDATE = 8
 _CANDIDATES = 24
@@ -19,20 +19,19 @@ _RULE_ERROR = 1.5
 
 
 def best_offer(
-    board: Board, kind: int, count: int, offers: Table, futures: Callable[[int], tuple[Ints, Ints]], plays: int
-) -> Row:
-    """`offers` are cheapest first. About `plays` futures are played, and each round drops half of them."""
+    board: RequestBoard, kind: int, count: int, offers: Table, futures: Callable[[int], tuple[Ints, Ints]], plays: int
+) -> Record:
+    """`offers` are cheapest first. About `plays` futures are played."""
     if len(offers) < 2 or plays < _FEWEST_CANDIDATES * _PLAYS_PER_CANDIDATE:
         return offers[0]
     offers = offers[: min(_CANDIDATES, plays // _PLAYS_PER_CANDIDATE)]
     boards = [copy_of(board) for _ in offers]
     for after, offer in zip(boards, offers, strict=True):
-        accept(after, kind, count, offer["row"], offer["way"])
-    kept, placed, rounds = np.arange(len(offers)), np.empty((len(offers), 0)), (len(offers) - 1).bit_length()
-    for _ in range(rounds):
-        drawn = futures(min(_MOST_FUTURES, max(2, plays // rounds // len(kept))))
-        played = np.array([play_futures(boards[number], *drawn) for number in kept]) * board.hall_terms["per_watt"]
-        placed = np.hstack((placed, played))
-        order = np.argsort(-merit(placed, offers["cost"][kept], _RULE_ERROR), kind="stable")[: (len(kept) + 1) // 2]
-        kept, placed = kept[order], placed[order]
-    return offers[kept[0]]
+        accept(after, kind, count, offer["row"], offer["split"])
+
+    def play(kept: Ints, futures_count: int) -> Floats:
+        drawn = futures(futures_count)
+        placed_w: Floats = np.array([play_futures(boards[number], *drawn) for number in kept])
+        return placed_w * float(board.hall_terms["per_watt"][0])
+
+    return offers[best_candidate(offers["cost"], _RULE_ERROR, play, plays, _MOST_FUTURES)]

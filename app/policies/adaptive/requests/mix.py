@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.compiled import Floats
-from app.domain.hall import Ints
+from app.compiling.kernels import Floats
 from app.domain.racks import Rack
+from app.domain.supply import Ints
 from app.domain.units import to_watts
 from app.policies.adaptive.outlook import FORECAST_DEMANDS
 from app.policies.options import ExpectedSize

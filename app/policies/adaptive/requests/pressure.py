@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.compiled import Floats, Table, float_table, table, uncounted
-from app.domain.hall import Hall, Ints
+from app.compiling.kernels import Floats, Table, float_table, table, uncounted
+from app.domain.hall import Hall
+from app.domain.supply import Ints
 from app.placement.pools import pools_of
 from app.placement.state import SHARE
 from app.placement.tracing import SEGMENT
@@ -58,18 +59,18 @@ def segment_positions(hall: Hall, loads: Ints | None = None) -> tuple[Ints, Ints
     return free * (pools["end"] > pools["first"]), pools["row"]
 
 
-def pressure_on(hall: Hall, mix: Mix, prints: Footprints) -> Pressure:
-    """The first kinds of `prints` are those of the mix, in every row."""
-    starts, gauges = prints.starts[: len(mix.racks)], prints.gauges.copy()
+def pressure_on(hall: Hall, mix: Mix, footprints: Footprints) -> Pressure:
+    """The first kinds of `footprints` are those of the mix, in every row."""
+    starts, gauges = footprints.starts[: len(mix.racks)], footprints.gauges.copy()
     gauges["load"] = gauges["worst"] = 0
     poured = float_table(len(gauges), ("load", "worst", "racks", "use", "fill"))
-    flow, shares = np.zeros(starts[-1, -1]), table(len(prints.shares), SHARE)
-    empty, rates = prints._replace(gauges=gauges, shares=shares), mix.racks_per_request
+    flow, shares = np.zeros(starts[-1, -1]), table(len(footprints.shares), SHARE)
+    empty, rates = footprints._replace(gauges=gauges, shares=shares), mix.racks_per_request
     horizon = 1 / max(_pour(empty, rates, flow, np.zeros(len(shares)), poured), 1 / NO_FLOOR_POSITIONS)
 
     positions, row_of = segment_positions(hall)
-    segment_of_place = np.maximum(prints.places[: len(flow), SEGMENT], 0)
-    links = _links(prints, segment_of_place)
+    segment_of_place = np.maximum(footprints.places[: len(flow), SEGMENT], 0)
+    links = _links(footprints, segment_of_place)
     block_of_gauge, block_of_row = _blocks(row_of[links[0]], links[1], len(gauges), starts.shape[1] - 1)
     block_positions = np.bincount(block_of_row[row_of], positions, len(gauges) + 1)
     beneath = np.bincount(links[1], positions[links[0]], len(gauges))
@@ -93,7 +94,7 @@ def pressure_on(hall: Hall, mix: Mix, prints: Footprints) -> Pressure:
 def _pour(empty: Footprints, rates: Floats, flow: Floats, inherited: Floats, poured: Table) -> float:
     """Finds each place's share of its kind's racks. Returns how full one request leaves the worst-off kind's places."""
     for place in range(len(flow)):
-        flow[place] = copies_at(empty.gauges, empty.shares, empty.steps, empty.spots[place])
+        flow[place] = copies_at(empty.gauges, empty.shares, empty.entries, empty.spans[place])
     fullest = 0.0
     for pouring in range(_POURINGS):
         _spread(empty, rates, flow, inherited, poured)
@@ -102,8 +103,8 @@ def _pour(empty: Footprints, rates: Floats, flow: Floats, inherited: Floats, pou
             mean = 0.0
             for place in range(empty.starts[kind, 0], empty.starts[kind, -1]):
                 highest, soft_highest = 0.0, _TINY
-                for index in range(empty.spots[place].first, empty.spots[place].end):
-                    fill = poured[empty.steps[index].gauge].fill
+                for index in range(empty.spans[place].first, empty.spans[place].end):
+                    fill = poured[empty.entries[index].gauge].fill
                     highest, soft_highest = max(highest, fill), soft_highest + (fill * fill) * (fill * fill)
                 mean += flow[place] * highest
                 if pouring < _POURINGS - 1:
@@ -125,23 +126,23 @@ def _spread(empty: Footprints, rates: Floats, flow: Floats, inherited: Floats, p
         for place in places:
             flow[place] /= total
             racks = rates[kind] * flow[place]
-            for index in range(empty.spots[place].first, empty.spots[place].end):
-                step = empty.steps[index]
-                into = poured[step.gauge]
-                inherited[step.share] += racks * step.gain
-                into.worst = max(into.worst, inherited[step.share])
-                into.load += racks * step.first * step.load
-                into.racks += racks * step.first
-                into.use += racks * step.first * (step.load if step.load else step.gain)
+            for index in range(empty.spans[place].first, empty.spans[place].end):
+                entry = empty.entries[index]
+                into = poured[entry.gauge]
+                inherited[entry.share] += racks * entry.gain
+                into.worst = max(into.worst, inherited[entry.share])
+                into.load += racks * entry.first * entry.load
+                into.racks += racks * entry.first
+                into.use += racks * entry.first * (entry.load if entry.load else entry.gain)
     for number in range(len(poured)):
         into, gauge = poured[number], empty.gauges[number]
         into.fill = max(into.load / max(gauge.capacity, 1), (into.load + into.worst) / max(gauge.failover, 1))
 
 
-def _links(prints: Footprints, segment_of_place: Ints) -> Ints:
-    spots, gauges = prints.spots[: len(segment_of_place)], len(prints.gauges)
-    segments = np.repeat(segment_of_place, (spots["end"] - spots["first"]).astype(np.int64))
-    keys = np.sort(segments * gauges + prints.steps["gauge"][: len(segments)])
+def _links(footprints: Footprints, segment_of_place: Ints) -> Ints:
+    spans, gauges = footprints.spans[: len(segment_of_place)], len(footprints.gauges)
+    segments = np.repeat(segment_of_place, (spans["end"] - spans["first"]).astype(np.int64))
+    keys = np.sort(segments * gauges + footprints.entries["gauge"][: len(segments)])
     return np.array(np.divmod(keys[np.diff(keys, prepend=-1) > 0], gauges))
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.compiled import Table, float_table
+from app.compiling.kernels import Table, float_table
 from app.domain.hall import Hall
 from app.policies.adaptive.fitted import GAUGE_TERMS, ROW_TERMS, SHARE_TERMS, RequestWeights
 from app.policies.adaptive.requests.mix import Mix
@@ -51,11 +51,11 @@ def tariff_for(hall: Hall, mix: Mix, pressure: Pressure, weights: RequestWeights
         gauges[name] = sum(weight * trait for weight, trait in zip(row, traits, strict=True))
     for name, (if_narrow, if_wide) in zip(SHARE_TERMS, weights.shares, strict=True):
         gauges[name] = failover_tight * (if_narrow * (1 - wide) + if_wide * wide)
-    # Chance alone puts a gauge this many requests ahead or behind, so only a lead beyond that means much.
+    # Chance alone puts a gauge this many requests ahead or behind, so only more than that means much.
     drift = np.sqrt(gauges["whole"] + 1)
-    gauges["lead"] /= drift
+    gauges["ahead"] /= drift
     gauges["uneven"] /= drift
-    gauges["due"] = 2 * gauges["lead"] * gauges["whole"] * fill
+    gauges["due"] = 2 * gauges["ahead"] * gauges["whole"] * fill
 
     positions_tight = min(1, mean_count * pressure.horizon / max(1, positions.sum())) ** 6
     whole_hall = float_table(1, _HALL)

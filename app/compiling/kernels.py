@@ -1,6 +1,6 @@
 """Numba compilation for inner loops, and the flat tables that they work on."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import Any, TypeVar, cast
 
@@ -9,15 +9,15 @@ import numpy as np
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
-from app.compiler_turns import in_turn
-from app.kernel_cache import KernelCache
+from app.compiling.cache import KernelCache
+from app.compiling.turns import compile_when_free
 
 NONE = cast(int, np.int64(-1))
 """Not a plain integer, for which Numba would compile a second copy of each function that it is passed to."""
 
 Floats = NDArray[np.float64]
 Table = NDArray[Any]
-Row = Any
+Record = Any
 """One row of a table, whose columns compiled code reads as attributes."""
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -28,7 +28,7 @@ def compiled(function: _Function) -> _Function:
     dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True)(function)
     if not numba.config.DISABLE_JIT:
         dispatcher._cache = KernelCache(function)
-        dispatcher.compile = partial(in_turn, dispatcher.compile)
+        dispatcher.compile = partial(compile_when_free, dispatcher.compile)
     return cast(_Function, dispatcher)
 
 
@@ -57,10 +57,24 @@ def table(rows: int, columns: tuple[str, ...]) -> Table:
     return np.zeros(rows, dtype=_row_type(columns))
 
 
+def table_of(rows: Sequence[tuple[int, ...]], columns: tuple[str, ...]) -> Table:
+    return np.array(rows, dtype=np.int64).reshape(-1).view(_row_type(columns))
+
+
+def joined(*tables: Table) -> Table:
+    """NumPy would otherwise make a plain structured array of them."""
+    return np.concatenate(tables, dtype=tables[0].dtype)
+
+
 def float_table(rows: int, columns: tuple[str, ...]) -> Table:
     return np.zeros(rows, dtype=_row_type(columns, np.float64))
 
 
+def record_type(columns: Sequence[tuple[Any, ...]]) -> np.dtype[Any]:
+    """Each column is a name, a type and maybe a shape. Rows have attributes with NUMBA_DISABLE_JIT=1 too."""
+    return np.dtype((np.record, np.dtype(list(columns), align=True)))
+
+
 @cache
 def _row_type(columns: tuple[str, ...], number: type = np.int64) -> np.dtype[Any]:
-    return np.dtype([(name, number) for name in columns])
+    return record_type([(name, number) for name in columns])

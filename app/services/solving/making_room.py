@@ -17,7 +17,7 @@ from app.services.halls.live_hall import LiveHall
 from app.services.halls.opening import Halls
 from app.services.halls.refusals import naming_demand, no_such_demand
 from app.services.halls.retries import Outcome, once_per_key
-from app.services.solving.room_task import RoomTask
+from app.services.solving.making_room_task import RoomTask
 from app.store import demands
 from app.store.database import Transaction
 
@@ -86,7 +86,7 @@ def _move(change: Change, demand: Demand | None, move: Move) -> Demand:
         raise RefusedError(Code.STALE_PLAN, f"It is on {where}, not where the plan says.")
     if not demand.movable:
         raise RefusedError(Code.DEMAND_CONFLICT, "It is marked as not movable.")
-    own = demand.model_dump(include={"id", "power_kw", "labels", "movable", "needs", "group"})
+    own = demand.own_fields() | {"id": demand.id}
     sharing = move.sharing or demand.placed(change.live.hall)[0].sharing
     return change.move(demand, DemandFields(**own, devices=move.to, sharing=sharing, position=move.to_position))
 

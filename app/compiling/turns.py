@@ -18,9 +18,9 @@ _Compile = Callable[[Any], Any]
 _compiler = threading.RLock()
 """Taken before Numba's own lock, which cannot be tried without waiting."""
 _WARM_UP = object()
-_asker: ContextVar[object | None] = ContextVar("asker", default=None)
+_requester: ContextVar[object | None] = ContextVar("requester", default=None)
 _held_up: set[object] = set()
-"""The blocks of `never_compiling` that have missed a kernel, and may yet miss more."""
+"""The requests that have missed a kernel, and may yet miss more. The warm-up waits while there are any."""
 _held_up_changed = threading.Condition()
 
 
@@ -38,34 +38,34 @@ def never_compiling() -> Iterator[None]:
 
     From then to the end of the block the warm-up starts on no other kernel.
     """
-    asker = object()
+    requester = object()
     try:
-        with _asking_as(asker):
+        with _requested_by(requester):
             yield
     finally:
-        if asker in _held_up:
+        if requester in _held_up:
             with _held_up_changed:
-                _held_up.remove(asker)
+                _held_up.remove(requester)
                 _held_up_changed.notify_all()
 
 
 @contextmanager
 def giving_way() -> Iterator[None]:
     """For the warm-up."""
-    with _asking_as(_WARM_UP):
+    with _requested_by(_WARM_UP):
         yield
 
 
-def in_turn(compile: _Compile, signature: Any) -> Any:
+def compile_when_free(compile: _Compile, signature: Any) -> Any:
     """Stands in for a dispatcher's `compile`, which loads the machine code from disk if it is there."""
-    asker = _asker.get()
-    if asker is _WARM_UP:
+    requester = _requester.get()
+    if requester is _WARM_UP:
         with _held_up_changed:
             _held_up_changed.wait_for(lambda: not _held_up)
-    if asker is None or asker is _WARM_UP:
+    if requester is None or requester is _WARM_UP:
         return _wait_and_compile(compile, signature)
     with _held_up_changed:
-        _held_up.add(asker)
+        _held_up.add(requester)
     if _compiler.acquire(blocking=False):
         try:
             with suppress(_NotOnDiskError):
@@ -77,36 +77,36 @@ def in_turn(compile: _Compile, signature: Any) -> Any:
 
 def on_first_compile(tell: Callable[[], None]) -> None:
     """`tell` is called once, when this process first has to compile a kernel rather than load it."""
-    _watch.untold.append(tell)
+    _listener.untold.append(tell)
 
 
 def _wait_and_compile(compile: _Compile, signature: Any) -> Any:
-    """The kernels that this one calls ask as nobody: they must not give way while the compiler is held."""
-    with _compiler, _asking_as(None):
+    """Clears the requester, so that a nested compile never waits for a request while it holds the compiler."""
+    with _compiler, _requested_by(None):
         return compile(signature)
 
 
 @contextmanager
-def _asking_as(asker: object | None) -> Iterator[None]:
-    token = _asker.set(asker)
+def _requested_by(requester: object | None) -> Iterator[None]:
+    token = _requester.set(requester)
     try:
         yield
     finally:
-        _asker.reset(token)
+        _requester.reset(token)
 
 
 class _NotOnDiskError(Exception):
     pass
 
 
-class _Watch(event.Listener):  # type: ignore[misc]
+class _CompileListener(event.Listener):  # type: ignore[misc]
     """Numba calls it after it has looked on disk, and before it compiles."""
 
     def __init__(self) -> None:
         self.untold: list[Callable[[], None]] = []
 
     def on_start(self, _: object) -> None:
-        if _asker.get() is not None:
+        if _requester.get() is not None:
             raise _NotOnDiskError
         while self.untold:
             self.untold.pop()()
@@ -115,5 +115,5 @@ class _Watch(event.Listener):  # type: ignore[misc]
         pass
 
 
-_watch = _Watch()
-event.register("numba:compile", _watch)
+_listener = _CompileListener()
+event.register("numba:compile", _listener)

@@ -1,0 +1,1 @@
+"""Compiling inner loops with Numba: the decorators, machine code on disk, and who gets the compiler next."""

@@ -1,0 +1,45 @@
+"""The exact check on a place that one of Twinfeed's own searches has found.
+
+A search reads the same limits as the check, so an objection here is a bug. It never passes in silence.
+"""
+
+import logging
+from collections.abc import Callable, Sequence
+
+from app.domain.loads import Loads
+from app.domain.racks import Place, Rack
+from app.domain.safety import Overload, objection
+
+DISAGREEMENT = "A search and the exact check disagree"
+
+listeners: list[Callable[[], object]] = []
+"""Each is called at every disagreement."""
+
+logger = logging.getLogger(__name__)
+
+
+class DisagreementError(AssertionError):
+    """It has been logged, and the listeners told. Only a caller that has another search to turn to catches it."""
+
+
+def check_vouched(
+    loads: Loads,
+    rack: Rack,
+    place: Place,
+    *,
+    in_place: bool = False,
+    installed: bool = False,
+    already_broken: Sequence[Overload] = (),
+) -> None:
+    """The last three are as for `objection`."""
+    if found := objection(loads, rack, place, in_place=in_place, installed=installed, already_broken=already_broken):
+        message = f"{DISAGREEMENT}: unsafe placement of {rack} on {loads.hall.names(place.devices)}: {found}"
+        logger.error(message)
+        for listener in listeners:
+            listener()
+        raise DisagreementError(message)
+
+
+def add_checked(loads: Loads, rack: Rack, place: Place) -> None:
+    check_vouched(loads, rack, place)
+    loads.add(rack, place)

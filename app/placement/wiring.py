@@ -1,0 +1,81 @@
+"""A hall's supply as tables, for compiled code. They only list what `domain.supply` answers."""
+
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from app.compiling.kernels import NONE, Record, Table, inlined, table_of
+from app.domain.racks import MAX_CORDS
+from app.domain.supply import Carrier, Ints, Supply
+
+DEVICE = (
+    *("domain", "covering"),  # as `Supply` has them; the second may be NONE
+    *("first", "end"),  # for a leaf, the carriers of its route with every device up
+    *("first_route", "end_route"),  # for a leaf, its routes under each failure that changes that one
+)
+ROUTE = ("failed", "first", "end")
+"""A route with no carriers is dead."""
+
+
+class Wiring(NamedTuple):
+    devices: Table
+    routes: Table
+    carriers: Table
+    most_gauges: int
+    """On all the routes of any one leaf."""
+    most_entries: Ints
+    """By a rack's number of cords, the most entries that its footprint has on devices."""
+    is_plain_forest: bool
+
+
+_known: WeakKeyDictionary[Supply, Wiring] = WeakKeyDictionary()
+
+
+def wiring_of(supply: Supply) -> Wiring:
+    if supply not in _known:
+        _known[supply] = _tabulate(supply)
+    return _known[supply]
+
+
+@inlined
+def route_under(wiring: Wiring, leaf: int, failed: int) -> tuple[int, int]:
+    """Where the carriers of the leaf's route begin and end while a device is down."""
+    device = wiring.devices[leaf]
+    for number in range(device.first_route, device.end_route):
+        if wiring.routes[number].failed == failed:
+            return wiring.routes[number].first, wiring.routes[number].end
+    return device.first, device.end
+
+
+@inlined
+def outlives_covering(wiring: Wiring, device: int, failed: Record) -> bool:
+    """Whether a failure is covered by a wider one that this device outlives. See `Supply.can_be_worst`."""
+    if failed.covering == NONE:
+        return False
+    while device != NONE and device != failed.covering:
+        device = wiring.devices[device].covering
+    return bool(device == NONE)
+
+
+def _tabulate(supply: Supply) -> Wiring:
+    devices, routes, carriers = [], list[tuple[int, int, int]](), list[Carrier]()
+    most_gauges = most_transfers = 0
+    for device, domain in enumerate(supply.domain_of):
+        first, first_route, transfers = len(carriers), len(routes), 0
+        carriers += [] if device in supply.sources else supply.route(device)
+        end = len(carriers)
+        for failed in supply.failures(device) if end > first else ():
+            route = supply.route(device, (failed,))
+            routes.append((failed, len(carriers), len(carriers) + len(route)))
+            carriers += route
+            transfers += bool(route)
+        covering = supply.covering(device)
+        devices.append((domain, NONE if covering is None else covering, first, end, first_route, len(routes)))
+        most_gauges = max(most_gauges, len({carrier.device for carrier in carriers[first:]}))
+        most_transfers = max(most_transfers, transfers)
+    # For one gauge, each cord brings its transfers, and at most one failure that cuts it and can be the worst.
+    cords = np.arange(MAX_CORDS + 1)
+    failures = cords * (most_transfers + 1) if most_transfers else np.maximum(cords - 1, 1)
+    tables = table_of(devices, DEVICE), table_of(routes, ROUTE), table_of(carriers, Carrier._fields)
+    return Wiring(*tables, most_gauges, cords * most_gauges * failures, supply.is_plain_forest)
