@@ -1,5 +1,6 @@
 """The cells of one sheet as text, whatever kind of file they came from."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -16,6 +17,10 @@ class Merged(str):
 
 class Unreadable(str):
     """A workbook's cell that holds neither text nor a number. Its text says what it is."""
+
+
+class Uncalculated(Unreadable):
+    """A formula whose result is not in the file. It could come to anything."""
 
 
 class Row(NamedTuple):
@@ -41,8 +46,8 @@ class Grid:
     hidden: bool = False
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
-    struck_cells: set[tuple[int, int]] = field(default_factory=set)
-    """The row number and column index of each cell that is struck through."""
+    doubts: defaultdict[str, set[tuple[int, int]]] = field(default_factory=lambda: defaultdict(set))
+    """For each warning, the row number and column index of the cells that earn it if they are read."""
 
 
 def letter_of(column: int) -> str:

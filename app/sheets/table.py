@@ -11,7 +11,7 @@ from app.sheets.cells import is_nothing
 from app.sheets.decoding import ASSUMED_CODE_PAGE, looks_misdecoded
 from app.sheets.findings import Findings, listed, quoted, refusal
 from app.sheets.formulas import restore
-from app.sheets.grid import Grid, Row, Unreadable, letter_of
+from app.sheets.grid import Grid, Row, Uncalculated, Unreadable, letter_of
 from app.sheets.header import Header
 from app.sheets.power import Figures, marks_shown
 from app.sheets.titles import Title, fold, title_of
@@ -49,6 +49,10 @@ class Column:
     def mostly(self, test: Callable[[str], object]) -> bool:
         passing = sum(times for cell, times in self.values.items() if test(cell))
         return passing > 0 and 2 * passing >= sum(self.values.values())
+
+    def may_hold(self, test: Callable[[str], object]) -> bool:
+        """`mostly`, for a column that must be refused, not left out, if its formulas have no results."""
+        return self.mostly(lambda cell: isinstance(cell, Uncalculated) or test(cell))
 
     def described(self) -> SheetColumn:
         sample = [cell[:_LONGEST_EXCERPT] for cell in self.cells[:_CELLS_SAMPLED]]
@@ -150,15 +154,19 @@ class Table:
         self._left_out.append((row, reason))
 
     def warn_of_unseen(self, rows: list[Row]) -> None:
-        """Of rows that were read, though whoever looks at the workbook would think them gone."""
+        """Of cells that whoever looks at the workbook would see otherwise than they were read."""
         grid, read = self.grid, {column.index for column, _ in self._read_as}
-        struck = {number for number, column in grid.struck_cells if column in read}
         for column in self.columns:
             if column.index in read & grid.hidden_columns:
                 self.findings.warn(f"{column} is hidden in the workbook, but was read.")
-        for numbers, how in ((grid.hidden_rows, "hidden"), (struck, "struck through")):
-            found = [row.number for row in rows if row.number in numbers]
-            self.findings.warn_of_rows(found, f"{how} in the workbook, but read. Delete what should not count.")
+        for column in self.free():
+            cells = [row.cell(column.index) for row in (*grid.rows[self.header.first : self.header.end], *rows)]
+            if unknown := next((cell for cell in cells if isinstance(cell, Uncalculated)), None):
+                self.findings.warn(f"{column} was left out, and holds {unknown}.")
+        doubts = {"hidden in the workbook, but read. Delete what should not count.": grid.hidden_rows}
+        doubts |= {doubt: {row for row, column in cells if column in read} for doubt, cells in grid.doubts.items()}
+        for doubt, numbers in doubts.items():
+            self.findings.warn_of_rows([row.number for row in rows if row.number in numbers], doubt)
 
     def reading(self) -> SheetReading:
         read = {column for column, _ in self._read_as}

@@ -5,25 +5,36 @@ import re
 import warnings
 import zipfile
 from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
 from contextlib import closing
-from decimal import Decimal
 from typing import Any
 
 from openpyxl import load_workbook
 from openpyxl.cell.read_only import ReadOnlyCell
+from openpyxl.utils import range_boundaries
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
 from app.domain.errors import Code, RefusedError
 from app.sheets.decoding import OLD_OFFICE
-from app.sheets.grid import MOST_COLUMNS, Exact, Grid, Merged, Row, Unreadable
-from app.sheets.power import is_unit
+from app.sheets.grid import MOST_COLUMNS, Grid, Merged, Row, Uncalculated, Unreadable
+from app.sheets.number_formats import adds_meaning, as_shown
 
 # Room for 10,000 racks with 50 columns each, at about 60 bytes of XML a cell.
 MAX_UNPACKED_BYTES = 32 * 2**20
 MOST_SHEETS = 100
 _MOST_CELLS = 2_000_000
 
-_LITERAL = re.compile(r'"([^"]*)"|\\(.)')
+_STRICT_NAMESPACE = b"purl.oclc.org/ooxml/spreadsheetml"
+# A program that writes formulas without working them out marks the workbook so. openpyxl's own reading of the mark
+# is true where the file has none.
+_NOT_CALCULATED = re.compile(rb"""\b(?:fullCalcOnLoad=["'](?:1|true)|calc(?:OnSave|Completed)=["'](?:0|false))""")
+
+# LibreOffice keeps the saved results on opening, so merely saving again would pass them off as real.
+_RECALCULATE = "recalculate the workbook (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice) and save it"
+_NO_RESULT = Uncalculated(f"a formula with no saved result; {_RECALCULATE}")
+_OLD_RESULT = f"a formula's saved result was read, but may be out of date. To be sure, {_RECALCULATE}."
+_STRUCK = "struck through in the workbook, but read. Delete what should not count."
+_RESTYLED = "conditional formatting may show another unit or scale than was read. Check the figures."
 
 # Its warnings are about features that it would lose on saving, which is never done here.
 warnings.filterwarnings("ignore", module="openpyxl")
@@ -33,30 +44,33 @@ def read_workbook(data: bytes) -> list[Grid]:
     if data.startswith(OLD_OFFICE):
         raise _refusal("This is an old .xls workbook, or one with a password. Save it as .xlsx with none, or as CSV.")
     try:
-        _check_archive(data)
+        calculated = not _NOT_CALCULATED.search(_workbook_part(data))
         with closing(load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)) as book:
             sheets: list[Any] = book.worksheets
             if len({sheet._worksheet_path for sheet in sheets}) < len(sheets):
                 raise ValueError("sheets that share a part would each read it again")
             budget = _Budget()
-            return [_grid(sheet, budget) for sheet in sheets]
+            return [_grid(sheet, budget, calculated=calculated) for sheet in sheets]
     except RefusedError:
         raise
     except Exception as error:  # A damaged file makes openpyxl raise errors of every kind.
         raise _refusal("This file is damaged, or is not an .xlsx workbook. Save it again as .xlsx or CSV.") from error
 
 
-def _check_archive(data: bytes) -> None:
-    """zipfile never unpacks more of a part than its stated size."""
+def _workbook_part(data: bytes) -> bytes:
+    """Refuses an archive that cannot be read. zipfile never unpacks more of a part than its stated size."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         parts = archive.infolist()
         if sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES:
             raise _refusal(f"The workbook unpacks to over {MAX_UNPACKED_BYTES >> 20} MiB. Save the sheet as CSV.")
         if any(part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for part in parts):
             raise zipfile.BadZipFile("a compression that no workbook uses")
-        sheets = re.findall(rb"<(?:\w+:)?sheet\s", archive.read("xl/workbook.xml"))
-        if len(sheets) > MOST_SHEETS:
-            raise _refusal(f"The workbook has more than {MOST_SHEETS} sheets. Save the sheet as CSV.")
+        part = archive.read("xl/workbook.xml")
+    if _STRICT_NAMESPACE in part:
+        raise _refusal("This workbook is in Strict Open XML, which is not read. Save it as Excel Workbook, or as CSV.")
+    if len(re.findall(rb"<(?:\w+:)?sheet\s", part)) > MOST_SHEETS:
+        raise _refusal(f"The workbook has more than {MOST_SHEETS} sheets. Save the sheet as CSV.")
+    return part
 
 
 class _Budget:
@@ -73,17 +87,34 @@ class _Budget:
 class _Parser(WorkSheetParser):
     """openpyxl's public readers either drop merges and hidden rows, or build every cell of a merge, however large."""
 
+    def __init__(self, source: Any, sheet: Any, budget: _Budget, *, calculated: bool) -> None:
+        super().__init__(source, sheet._shared_strings, True, sheet.parent.epoch, sheet.parent._date_formats)
+        self.old_results: set[tuple[int, int]] = set()
+        self._budget, self._calculated = budget, calculated
+        # An array formula is written in its first cell alone. This has its last row, for each of its columns.
+        self._array_ends: dict[int, int] = {}
+
     def parse_cell(self, element: Any) -> Any:
         cell: Any = super().parse_cell(element)
-        if cell["value"] is None and cell["data_type"] != "str" and element.find(FORMULA_TAG) is not None:
-            cell["value"] = Unreadable("a formula with no saved result; open the workbook and save it")
+        formula, value = element.find(FORMULA_TAG), cell["value"]
+        if formula is not None and formula.get("t") == "array":
+            bounds: Any = range_boundaries(formula.get("ref"))
+            self._budget.spend(abs(bounds[2] - bounds[0]))
+            self._array_ends |= dict.fromkeys(range(bounds[0], bounds[2] + 1), bounds[3])
+        if formula is None and cell["row"] > self._array_ends.get(cell["column"], 0):
+            return cell
+        # In place of a result, such programs save nothing, 0 or an empty text.
+        if (value is None and cell["data_type"] != "str") or (not self._calculated and value in (None, 0, "0")):
+            cell["value"] = _NO_RESULT
+        elif not self._calculated or (value == 0 and cell["data_type"] == "n"):
+            self.old_results.add((cell["row"], cell["column"] - 1))
         return cell
 
 
-def _grid(sheet: Any, budget: _Budget) -> Grid:
+def _grid(sheet: Any, budget: _Budget, *, calculated: bool) -> Grid:
     grid = Grid([], name=sheet.title, hidden=sheet.sheet_state != "visible")
     with sheet._get_source() as source:
-        parser: Any = _Parser(source, sheet._shared_strings, True, sheet.parent.epoch, sheet.parent._date_formats)
+        parser: Any = _Parser(source, sheet, budget, calculated=calculated)
         for number, found in parser.parse():
             budget.spend(1 + len(found))
             filled = [ReadOnlyCell(sheet, **cell) for cell in found if cell["value"] is not None]
@@ -92,7 +123,9 @@ def _grid(sheet: Any, budget: _Budget) -> Grid:
                     raise _refusal(f"Row {number} of {sheet.title!r} has more than {MOST_COLUMNS:,} columns.")
                 budget.spend(max(texts) + 1 - len(texts))
                 grid.rows.append(Row(number, [texts.get(column, "") for column in range(max(texts) + 1)]))
-                grid.struck_cells.update((number, cell.column - 1) for cell in filled if cell.font.strike)
+                grid.doubts[_STRUCK].update((number, cell.column - 1) for cell in filled if cell.font.strike)
+    grid.doubts[_OLD_RESULT] = parser.old_results
+    grid.doubts[_RESTYLED] = set(_restyled(grid.rows, parser.formatting, sheet.parent._differential_styles, budget))
     grid.hidden_rows = {int(row) for row, style in parser.row_dimensions.items() if _is_hidden(style)}
     for style in filter(_is_hidden, parser.column_dimensions.values()):
         grid.hidden_columns.update(range(int(style["min"]) - 1, min(int(style["max"]), MOST_COLUMNS)))
@@ -102,6 +135,19 @@ def _grid(sheet: Any, budget: _Budget) -> Grid:
 
 def _is_hidden(style: dict[str, str]) -> bool:
     return style.get("hidden") in ("1", "true")
+
+
+def _restyled(rows: list[Row], formatting: list[Any], styles: Any, budget: _Budget) -> Iterator[tuple[int, int]]:
+    """The cells to which a rule may give a unit or a scale. Whether it does would take a spreadsheet to say."""
+    for ruled in formatting:
+        formats = [styles[rule.dxfId].numFmt for rule in ruled.rules if rule.dxfId in range(len(styles.styles))]
+        if any(found and adds_meaning(found.formatCode) for found in formats):
+            for area in ruled.sqref.ranges:
+                for row in rows:
+                    inside = area.min_row <= row.number <= area.max_row
+                    columns = range(area.min_col - 1, min(area.max_col, len(row.cells)) if inside else 0)
+                    budget.spend(1 + len(columns))
+                    yield from ((row.number, column) for column in columns)
 
 
 def _repeat_merged(rows: list[Row], merges: list[Any], budget: _Budget) -> None:
@@ -125,26 +171,10 @@ def _text(cell: ReadOnlyCell) -> str:
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, int | float):
-        return _number(value, cell.number_format or "")
+        return as_shown(value, cell.number_format or "")
     if isinstance(value, str):
         return value.strip()
     return Unreadable(f"the date or time {value}")
-
-
-def _number(value: float, number_format: str) -> Exact:
-    """All its digits, with what its format adds to the meaning: a unit, a scale, a prefix or leading zeros."""
-    shown = number_format.partition(";")[0]
-    digits = _LITERAL.sub("", shown).strip()
-    added = "".join(text or character for text, character in _LITERAL.findall(shown)).strip()
-    # A spreadsheet shows 15 digits, which hides binary noise such as 0.30000000000000004.
-    number = Decimal(f"{value:.15g}")
-    if "%" in digits:
-        return Exact(f"{(number * 100).normalize():f}%")
-    number = number.scaleb(-3 * (len(digits) - len(digits.rstrip(",")))).normalize()
-    text = f"{number:f}".zfill(len(digits) if set(digits) == {"0"} else 0)
-    if added[:1].isalpha() and _LITERAL.match(shown) and not is_unit(added):
-        return Exact(added + text)
-    return Exact(f"{text} {added}" if added.isalpha() else text)
 
 
 def _refusal(detail: str) -> RefusedError:

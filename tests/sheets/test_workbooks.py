@@ -1,9 +1,13 @@
 import datetime
 import io
+import re
 import zipfile
 
 import pytest
+from openpyxl.formatting.rule import Rule
 from openpyxl.styles import Font
+from openpyxl.styles.differential import DifferentialStyle
+from openpyxl.styles.numbers import NumberFormat
 
 from app.domain.errors import Code, RefusedError
 from app.sheets.workbook import MAX_UNPACKED_BYTES
@@ -41,6 +45,17 @@ def with_sheet_xml(old, new):
         ([7, 1], formatted("A2", '"E"00'), ("E07", 1)),
         (["E1", 4500], formatted("B2", '#,##0 "W"'), ("E1", 4.5)),
         (["E1", 4500], formatted("B2", '0.0,"kW"'), ("E1", 4.5)),
+        (["E1", 640], formatted("B2", '[>=1000]0.0,"kW";0" W"'), ("E1", 0.64)),
+        (["E1", 6400], formatted("B2", '[>=1000]0.0,"kW";0" W"'), ("E1", 6.4)),
+        (["E1", 2500], formatted("B2", '[<1000]0" kW";0.0," MW"'), ("E1", 2500)),
+        (["E1", 6400], formatted("B2", '[>999999]0,,"MW";[Blue][>999]0,"kW";0"W"'), ("E1", 6.4)),
+        (["E1", 42], formatted("B2", "[>=500]0,;0"), ("E1", 42)),
+        (["E1", 4500], formatted("B2", "[Red]#,##0.0,_);(0)"), ("E1", 4.5)),
+        (["E1", 4500], formatted("B2", "0 W"), ("E1", 4.5)),
+        (["E1", 4500], formatted("B2", "0 [$W-409]"), ("E1", 4.5)),
+        (["E1", 4500], formatted("B2", 'General" W; peak"'), ("E1", 4.5)),
+        (["E1", 45], formatted("B2", "0.00E+00"), ("E1", 45)),
+        (["E1", 45], formatted("B2", '_(* #,##0.00_);_(* \\(#,##0.00\\);_(* "-"??_);_(@_)'), ("E1", 45)),
         (["E1", 4.567], formatted("B2", "0"), ("E1", 4.567)),
     ],
 )
@@ -69,6 +84,7 @@ def test_merged_titles_and_feeds_apply_to_all_their_cells():
         (PLAIN, merged("B2:B3"), "Row 3: its power is merged"),
         ([["Rack", "kW", "Feed A", "Feed B"], ["E1", 1, "pdu-a1", "=C2"]], None, "formula with no saved result"),
         ([["Rack", "kW", "Feed A", "Feed B"], ["E1", 1, "pdu-a1", "#N/A"]], None, "the error #N/A"),
+        (PLAIN, formatted("B2", "[>=8]0.0,;0.0"), "shows only some numbers in thousands"),
         ([PLAIN[0], [datetime.date(2026, 3, 1), 1]], None, "holds the date"),
     ],
 )
@@ -77,8 +93,77 @@ def test_a_cell_that_cannot_be_trusted_is_refused(rows, edit, cause):
         sheet_of(workbook(edit, racks=rows))
 
 
+def with_formulas(rows, saved=b"<v>0</v>", kind=b"n", calculation=b'fullCalcOnLoad="1"'):
+    """Every formula gets the same saved result, and the workbook says how it was calculated."""
+
+    def with_results(xml):
+        return re.sub(rb"><f>([^<]*)</f><v ?(/>|></v>)", b' t="' + kind + rb'"><f>\1</f>' + saved, xml)
+
+    data = with_part(workbook(racks=rows), "xl/worksheets/sheet1.xml", with_results)
+    return with_part(data, "xl/workbook.xml", lambda xml: xml.replace(b'fullCalcOnLoad="1"', calculation))
+
+
 def test_a_formula_gives_its_saved_result():
-    assert powers_of(with_sheet_xml(b"<v>6</v>", b"<f>B2-3</f><v>7</v>")) == [("E1", 10), ("E2", 7)]
+    rows = [*PLAIN, ["E3", "=B2-3"]]
+    assert powers_of(data := with_formulas(rows, b"<v>7</v>", calculation=b"")) == [("E1", 10), ("E2", 6), ("E3", 7)]
+    assert sheet_of(data).warnings == []
+    blank_feed = with_formulas([["Rack", "kW", "Feed A"], ["E1", 2, '=""']], b"<v></v>", b"str", calculation=b"")
+    assert fields_of(blank_feed) == [{"id": "E1", "power_kw": 2}]
+
+
+@pytest.mark.parametrize("calculation", [b'fullCalcOnLoad="1"', b'calcMode="manual" calcOnSave="0"'])
+@pytest.mark.parametrize(("saved", "kind"), [(b"<v>0</v>", b"n"), (b"", b"str"), (b"", b"n")])
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [*PLAIN, ["E3", "=B2*2"]],
+        [*PLAIN, ['="E"&3', "=B2*2"]],
+        [*PLAIN, ["New storage for the lab", "=B2*2"]],
+        [["Name", "kW", "Qty"], ["ai", 30, "=2*2"]],
+        [["Name", "kW", "Racks"], ["ai", 30, "=2*2"]],
+        [["Rack", "kW", "Cords"], ["E1", 30, "=2*2"]],
+        [["Rack", "kW", "Red", "Blue"], ["E1", 3, *PAIR], ["E2", 3, "=C2", "=D2"]],
+    ],
+)
+def test_what_a_program_saves_in_place_of_a_result_is_refused(rows, saved, kind, calculation):
+    with pytest.raises(RefusedError, match=f"Row {len(rows)}: .* no saved result; recalculate"):
+        sheet_of(with_formulas(rows, saved, kind, calculation))
+
+
+def test_every_cell_of_an_array_formula_needs_a_result():
+    data = workbook(racks=[["Rack", "Spare", "kW"], ["E1", 77, 0], ["E2", 1, 0]])
+    array = b'<f t="array" ref="B2:C2">X1:Y1</f><v>0</v>'
+    with pytest.raises(RefusedError, match="no saved result") as caught:
+        sheet_of(with_part(data, "xl/worksheets/sheet1.xml", lambda xml: xml.replace(b"<v>77</v>", array)))
+    assert [bad["row"] for bad in caught.value.facts["bad_rows"]] == [2]
+
+
+@pytest.mark.parametrize(("result", "calculation"), [(7, b'fullCalcOnLoad="1"'), (0, b"")])
+def test_a_result_that_may_be_out_of_date_is_read_with_a_warning(result, calculation):
+    sheet = sheet_of(with_formulas([*PLAIN, ["E3", "=B2-3"]], b"<v>%d</v>" % result, calculation=calculation))
+    assert sheet.demands[2].power_kw == result
+    assert sheet.warnings[0].startswith("Row 4: a formula's saved result was read, but may be out of date")
+
+
+def test_formulas_with_no_results_are_named_in_a_column_that_is_left_out_but_not_in_a_total():
+    data = with_formulas([["Rack", "kW", "Red"], ["E1", 3, "=X1"], ["Total", "=SUM(B2:B2)"]])
+    assert powers_of(data) == [("E1", 3)]
+    (warning,) = sheet_of(data).warnings
+    assert warning.startswith("'Red' (column C) was left out, and holds a formula")
+    assert sheet_of(data, columns=["ignore=Red"]).warnings == []
+
+
+@pytest.mark.parametrize(("shown", "warned"), [('0" W"', ["Row 3: conditional formatting"]), ("0.00", [])])
+def test_a_rule_that_may_show_another_unit_is_warned_of(shown, warned):
+    rule = Rule("expression", formula=["B3>5"], dxf=DifferentialStyle(numFmt=NumberFormat(170, shown)))
+    sheet = sheet_of(workbook(lambda sheet: sheet.conditional_formatting.add("B3:B9", rule), racks=PLAIN))
+    assert [warning.partition(" may")[0] for warning in sheet.warnings] == warned
+
+
+def test_a_strict_workbook_is_named_for_what_it_is():
+    usual, strict = b"schemas.openxmlformats.org/spreadsheetml/2006/main", b"purl.oclc.org/ooxml/spreadsheetml/main"
+    with pytest.raises(RefusedError, match="Strict Open XML"):
+        sheet_of(with_part(workbook(racks=PLAIN), "xl/workbook.xml", lambda xml: xml.replace(usual, strict)))
 
 
 def test_a_wrong_stated_size_loses_no_rows():

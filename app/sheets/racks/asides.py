@@ -8,7 +8,7 @@ from itertools import accumulate, groupby, pairwise
 
 from app.sheets.cells import Names, is_nothing
 from app.sheets.feeds import Feeds
-from app.sheets.grid import Merged, Row
+from app.sheets.grid import Merged, Row, Uncalculated
 from app.sheets.power import is_figure
 from app.sheets.racks import labels
 from app.sheets.racks.labels import is_numbered, shape_of
@@ -133,6 +133,8 @@ class _Judge:
         """A rack whose power is missing must not pass for a heading."""
         own = [cell for cell in line.row.filled if not isinstance(cell, Merged)]
         power, words = line.row.cell(self._power.column.index), tokens(line.name)
+        if isinstance(line.name, Uncalculated) or (line.name and isinstance(power, Uncalculated)):
+            return None
         if not line.name:
             return "a note" if not any(map(is_figure, own)) or (not power and len(own) <= 2) else None
         if not any(map(tokens, own)):

@@ -64,7 +64,7 @@ class RackColumns:
         floor = {"position": Names(names.positions), "segment": Names(names.segments), "row": Names(names.rows)}
         # The surer a kind of column can be told, the earlier it is taken, so that it cannot pass for another.
         self.count = table.pick("count", _counts_racks)
-        self._cords = table.pick("cords", lambda column: column.titled(_CORDS) and column.mostly(is_whole))
+        self._cords = table.pick("cords", lambda column: column.titled(_CORDS) and column.may_hold(is_whole))
         self._needs = find_needs(table, names.resources)
         try:
             counted = self.count is not None and not set(self.count.values) <= {"0", "1"}
@@ -139,4 +139,4 @@ def _counts_racks(column: Column) -> bool:
     title = column.own_title
     if title.units or not title.only(_COUNT | _COUNT_FILLER):
         return False
-    return (title.has(_COUNT) and bool(column.cells)) or (title.has(RACKS) and column.mostly(is_whole))
+    return (title.has(_COUNT) and bool(column.cells)) or (title.has(RACKS) and column.may_hold(is_whole))
