@@ -12,9 +12,10 @@ MAX_CHOICES = 100
 
 COLUMN = (
     "Which column holds a field, as FIELD=TITLE or FIELD=LETTER: `power=Budget (kW)`, `id=B`, `ignore=Qty`. "
-    "`$B` is the letter even where a column is titled B. Repeatable."
+    "`$B` is the letter even where a column is titled B. Repeatable; several columns of `power` are added up."
 )
 SHEET = "Which sheet of a workbook to read, if in doubt."
+ADD_ROWS = "Add up the rows that name the same rack, as in a list of equipment."
 
 
 class SheetOptions(BaseModel):
@@ -24,6 +25,7 @@ class SheetOptions(BaseModel):
     decimal: DecimalMark | None = None
     sheet: str | None = None
     columns: list[str] = []
+    add_rows: bool = False
 
 
 class SheetColumn(BaseModel):

@@ -8,7 +8,7 @@ from pydantic import BaseModel, BeforeValidator, Field, WithJsonSchema
 from app.domain.fields import Document
 from app.schemas.datacenters import DatacenterSpec
 from app.schemas.plans import PlannedDemand
-from app.schemas.sheets import COLUMN, MAX_CHOICES, SHEET, DecimalMark, SheetOptions, SheetReading
+from app.schemas.sheets import ADD_ROWS, COLUMN, MAX_CHOICES, SHEET, DecimalMark, SheetOptions, SheetReading
 
 
 def _decoded(text: Any) -> bytes:
@@ -40,6 +40,10 @@ class HallUpload(Upload):
 
 class RackUpload(Upload):
     racks: File = Field(description="A CSV file or a workbook.")
+    add_rows: bool = Field(False, description=ADD_ROWS)
+
+    def options(self) -> SheetOptions:
+        return super().options().model_copy(update={"add_rows": self.add_rows})
 
 
 class HallFromSheets(BaseModel):

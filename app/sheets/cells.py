@@ -29,6 +29,11 @@ def is_nothing(cell: str) -> bool:
     return "".join(tokens(cell)) in _NOTHING or not cell.strip("-\u2013\u2014?./' ")
 
 
+def is_blank(cell: str) -> bool:
+    """Empty or a dash, which say that there is none. `TBD` does not."""
+    return not cell.strip("-\u2013\u2014")
+
+
 def is_no(cell: str) -> bool:
     return fold(cell) in _NO
 

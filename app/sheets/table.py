@@ -15,6 +15,7 @@ from app.sheets.grid import Grid, Row, Uncalculated, Unreadable, letter_of
 from app.sheets.header import Header
 from app.sheets.power import Figures, marks_shown
 from app.sheets.titles import Title, fold, title_of
+from app.sheets.units import other_unit
 
 IGNORE = "ignore"
 
@@ -99,7 +100,9 @@ class Table:
                 raise self.refusal(f"no column is titled {quoted(wanted)}; there are {listed(map(str, self.columns))}")
             if len(found) > 1 and name not in ("devices", IGNORE):
                 raise self.refusal(f"{listed(map(str, found))} share a title; name one by its letter")
-            self._chosen.setdefault(name, []).extend(found)
+            if unit := other_unit(found[0].title, name, self.header.titles):
+                raise self.refusal(f"the title of {found[0]} says {unit}, which is another unit than {name} is in")
+            self._chosen[name] = list(dict.fromkeys([*self.chosen(name), *found]))
             self._taken.update(found)
 
     def chosen(self, name: str) -> list[Column]:
@@ -120,12 +123,16 @@ class Table:
             raise self.doubt(name, found)
         return self.take(found[0], name) if found else None
 
+    def pick_all(self, name: str, test: Callable[[Column], object]) -> list[Column]:
+        """For a field that several columns may hold."""
+        return [self.take(column, name) for column in self.chosen(name) or list(filter(test, self.free()))]
+
     def pick_titled(self, name: str, keys: Collection[str]) -> Column | None:
         return self.pick(name, lambda column: column.titled(keys))
 
-    def doubt(self, name: str, columns: list[Column]) -> RefusedError:
-        how = how_to_name(name, columns[0])
-        return self.refusal(f"{listed(map(str, columns))} could each hold the {name}; keep one, or say which {how}")
+    def doubt(self, name: str, columns: list[Column], otherwise: str = "") -> RefusedError:
+        how = f"keep one, or say which {how_to_name(name, *columns, last='or')}{otherwise}"
+        return self.refusal(f"{listed(map(str, columns))} could each hold the {name}; {how}")
 
     def refusal(self, cause: str) -> RefusedError:
         return refusal(self.header.number, cause)
@@ -214,9 +221,10 @@ class Table:
         return [column for column in columns if column.title.text or column.cells]
 
 
-def how_to_name(name: str, column: Column | None = None) -> str:
+def how_to_name(name: str, *columns: Column, last: str = "and") -> str:
     """The end of a sentence that tells the caller how to settle a doubt."""
-    return f'with the column option, as in "{name}={letter_of(column.index) if column else "TITLE"}"'
+    choices = [f'"{name}={letter_of(column.index)}"' for column in columns] or [f'"{name}=TITLE"']
+    return f"with the column option, as in {listed(choices, last)}"
 
 
 def _folded(row: Row) -> str:

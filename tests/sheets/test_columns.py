@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from app.domain.errors import Code, RefusedError
@@ -29,8 +31,10 @@ def test_the_reading_says_which_column_became_what_and_what_was_left_out():
 )
 def test_a_column_whose_title_says_that_it_is_something_else_is_never_the_power(other):
     assert powers_of(f"rack,{other},Contracted kW\nE1,2,9\n") == [("E1", 9)]
-    with pytest.raises(RefusedError, match=r'seems to be .*"power=B"'):
+    with pytest.raises(RefusedError, match="seems to be") as caught:
         sheet_of(f"rack,{other}\nE1,2\n")
+    # Only a measurement is a rack's whole power, so no other is offered.
+    assert ('"power=B"' in caught.value.detail) == other.startswith("Metered")
 
 
 @pytest.mark.parametrize("title", ["Load [k.W.]", "kilo watt", "designkw", "KW/cabinet", "Load w/ margin of error"])
@@ -161,7 +165,39 @@ def test_a_file_of_another_kind_is_named_for_what_it_is(text, kind):
         sheet_of(text)
 
 
-def test_a_name_that_only_looks_like_the_typed_one_is_kept_and_warned_of():
-    sheet = sheet_of("rack,kW\nKo\u0308ln,3\n")
-    assert sheet.demands[0].id == "Ko\u0308ln"
-    assert "accents are stored apart" in sheet.warnings[0]
+@pytest.mark.parametrize(
+    ("name", "warning"), [("Ko\u0308ln", "accents are stored apart"), ("E\u00a01", "a no-break space")]
+)
+def test_a_name_that_only_looks_like_the_typed_one_is_kept_and_warned_of(name, warning):
+    sheet = sheet_of(f"rack,kW\n{name},3\n")
+    assert sheet.demands[0].id == name
+    assert warning in sheet.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("titles", "key", "name"),
+    [
+        ("id,name", "8812", "E1"),
+        ("id,name", "8812", "101"),
+        ("ID,Name", "0b9f2c1e-77aa-4c0d-9e51-3d2f6a8b4c70", "E1"),
+        ("rack_id,rack_name", "8812", "E1"),
+    ],
+)
+def test_an_id_that_holds_a_databases_keys_is_warned_of(titles, key, name):
+    text = f"{titles},kW\n{key},{name},3\n"
+    assert powers_of(text) == [(key, 3)]
+    assert re.search('database\'s keys.*"id=B"', sheet_of(text).warnings[0])
+    assert (powers_of(text, columns=["id=B"]), sheet_of(text, columns=["id=B"]).warnings) == ([(name, 3)], [])
+
+
+def test_kva_beside_kw_is_no_rival_where_it_comes_to_the_same():
+    head = "Rack,Rated (kVA),pf,Demand (kW)\n"
+    assert powers_of(head + "E1,20,0.9,18\n") == [("E1", 18)]
+    with pytest.raises(RefusedError, match="could each hold the power"):
+        sheet_of(head + "E1,20,0.9,12\n")
+
+
+@pytest.mark.parametrize("choice", ["power_kw=Load (A)", "power=Heat (BTU/h)", "power_w=Load %", "count=Spare kW"])
+def test_a_named_column_in_another_unit_is_refused(choice):
+    with pytest.raises(RefusedError, match="another unit"):
+        sheet_of("Rack,Load (A),Heat (BTU/h),Load %,Spare kW\nE1,16,9000,40,2\n", columns=[choice])

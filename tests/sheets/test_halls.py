@@ -118,3 +118,152 @@ def test_a_doubt_is_refused_with_its_sheet_row_and_cause(files, cause):
 
 def test_a_power_factor_may_have_an_exponent():
     assert read("id,kVA,pf\nu1,500,8E-01\n").fields["devices"] == [{"id": "u1", "capacity_kw": 400}]
+
+
+def capacities(hall):
+    return {device["id"]: device["capacity_kw"] for device in hall.fields["devices"]}
+
+
+@pytest.mark.parametrize(
+    ("volts", "phases", "kilowatts"),
+    [
+        ("208Y/120", "3", 36.027),
+        ("120/208V", "3Ø 4W", 36.027),
+        ("480Y/277 VAC", "3-phase, 4-wire", 83.138),
+        ("400/230 V", "TP&N", 69.282),
+        ("240V/415V", "3P+N+E", 71.88),
+        ("400", "TPN", 69.282),
+        ("230", "SP&N", 23),
+        ("230", "1P+N", 23),
+        ("230", "1.0", 23),
+    ],
+)
+def test_volts_and_phases_are_read_as_electricians_write_them(volts, phases, kilowatts):
+    hall = read(f'id,Voltage,Phases,Amps,Derating\np1,{volts},"{phases}",100,100%\n')
+    assert (capacities(hall), hall.warnings) == ({"p1": kilowatts}, [])
+
+
+@pytest.mark.parametrize(
+    ("volts", "phases"), [("208Y/120", "1"), ("480/208", "3"), ("480-208Y/120", "3"), ("400", "30"), ("400", "DP")]
+)
+def test_volts_or_phases_that_could_mean_two_things_are_refused(volts, phases):
+    with pytest.raises(RefusedError, match=f"Row 2: .*'({volts}|{phases})'"):
+        read(f"id,Voltage,Phases,Amps,Derating\np1,{volts},{phases},100,100%\n")
+
+
+@pytest.mark.parametrize(
+    ("titles", "cells"),
+    [
+        ("Busbar rating (A),Main (A),Maximum load (%)", "250,100,90"),
+        ("Amps,Main breaker,Load limit", "250,100A,90%"),
+        ("Bus amps,Main breaker,Derating", "250,100,90%"),
+        ("Rating,Derating", "100 A,0.9"),
+    ],
+)
+def test_the_least_of_a_panels_amps_and_its_usable_share_give_its_limit(titles, cells):
+    hall = read(f"id,Volts,Phases,{titles}\np1,230,1,{cells}\n")
+    assert (capacities(hall), hall.warnings) == ({"p1": 20.7}, [])
+
+
+def test_amps_that_may_be_a_reading_are_never_taken_for_the_least_rating():
+    with pytest.raises(RefusedError, match="could each hold the amps"):
+        read("id,Volts,Phases,Derating,Rating (A),Current (A)\np1,230,1,1,100,31\n")
+
+
+@pytest.mark.parametrize("title", ["Asset tag", "DB Ref.", "Switchboard reference", "Board", "Designation"])
+def test_a_tag_or_a_reference_names_the_devices(title):
+    assert capacities(read(f"{title},Drawing ref,kW\np1,E-101,40\n")) == {"p1": 40}
+    assert capacities(read(f"Room,kW,{title}\nnorth,40,p1\n")) == {"p1": 40}
+
+
+@pytest.mark.parametrize(
+    ("title", "cell"),
+    [
+        ("Trip", "160"),
+        ("Load %", "55%"),
+        ("Max efficiency", "96%"),
+        ("Protection", "MCCB 160A"),
+        ("Build", "4 x 25"),
+        ("Resilience", "N + 1"),
+        ("Remarks", "hold to 70% in summer"),
+        ("Generator backed", "yes"),
+    ],
+)
+def test_a_column_of_numbers_or_ticks_that_is_left_out_is_named(title, cell):
+    text = f"id,kW,Room,{title}\np1,100,Hall 1,{cell}\np2,90,Hall 2,\n"
+    hall = read(text)
+    assert capacities(hall) == {"p1": 100, "p2": 90}
+    assert [f"{title!r} (column D) was left out" in warning for warning in hall.warnings] == [True]
+    assert read(text, ["ignore=D"]).warnings == []
+
+
+def test_a_column_of_numbers_that_is_left_out_of_the_floor_is_named():
+    hall = read(segments="id,devices,positions,Floor loading\nn1,p1 p2,4,1200\n")
+    assert hall.fields["segments"] == [{"id": "n1", "devices": ["p1", "p2"], "positions": 4}]
+    assert "In the segments: 'Floor loading' (column D) was left out" in hall.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("titles", "cells"), [("kVA", "80"), ("volts,amps,phases,derating", "400,100,3,80%"), ("Breaker (A)", "100")]
+)
+def test_a_further_rating_that_may_be_lower_is_warned_of(titles, cells):
+    hall = read(f"id,kW,{titles}\np1,100,{cells}\n")
+    assert capacities(hall) == {"p1": 100}
+    assert "may allow less" in hall.warnings[0]
+
+
+@pytest.mark.parametrize(("title", "cell"), [("Second source", "u2"), ("Tie", "U2"), ("Bypass", "u2 / u1")])
+def test_a_column_that_names_devices_is_read_or_refused(title, cell):
+    text = f"id,Source,kW,{title}\nu1,,90,\nu2,,90,\np1,u1,40,{cell}\n"
+    with pytest.raises(RefusedError, match=f"'{title}' .* names devices of this sheet"):
+        read(text)
+    assert read(text, ["ignore=D"]).fields["devices"][2] == {"id": "p1", "parent": "u1", "capacity_kw": 40}
+
+
+@pytest.mark.parametrize(
+    ("titles", "cells", "warning"),
+    [
+        ("Fed from,Standby source", "u1,gen-1", "'Standby source' (column D) may say how devices are fed"),
+        ("Fed from,Notes", "u1,switches to u2 on loss", "'Notes' (column D) may say how devices are fed"),
+        ("Fed from,Or else", "u1,B", "'Or else' (column D) may say how devices are fed"),
+        ("Feeds,Notes", "u1,", "'Feeds' (column C) was taken for the device that normally feeds"),
+    ],
+)
+def test_what_may_be_another_link_between_devices_is_warned_of(titles, cells, warning):
+    hall = read(f"id,kW,{titles}\nu1,90,,\nu2,90,,\np1,40,{cells}\nB,90,,\n")
+    assert hall.fields["devices"][2] == {"id": "p1", "parent": "u1", "capacity_kw": 40}
+    assert warning in hall.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("field", "title"),
+    [
+        ("capacity_kw", "Frame (A)"),
+        ("capacity_kw", "Frame amps"),
+        ("capacity_kw", "Frame (kVA)"),
+        ("capacity_kw", "Frame %"),
+        ("capacity_kva", "Frame (kW)"),
+        ("failover_kw", "Frame (A)"),
+        ("amps", "Frame (kW)"),
+        ("amps", "Fault level (kA)"),
+        ("volts", "Supply (kV)"),
+        ("derating", "Usable kW"),
+    ],
+)
+def test_a_named_column_whose_title_states_another_unit_is_refused(field, title):
+    with pytest.raises(RefusedError, match=f"another unit than {field}"):
+        read(f"id,{title}\np1,80\n", [f"{field}=B"])
+
+
+def test_a_column_of_kinds_of_equipment_does_not_name_the_devices():
+    assert capacities(read("Equipment,Tag,kW\nPDU,p1,40\nPDU,p2,30\n")) == {"p1": 40, "p2": 30}
+
+
+def test_a_named_column_in_watts_is_converted():
+    assert capacities(read("id,Frame (W)\np1,8000\n", ["capacity_kw=B"])) == {"p1": 8}
+
+
+def test_devices_that_are_named_by_a_databases_keys_are_warned_of():
+    hall = read("id,name,kW\n7041,p1,40\n")
+    assert capacities(hall) == {"7041": 40}
+    assert "database's keys" in hall.warnings[0]

@@ -15,7 +15,7 @@ def test_a_planners_sheet_is_read_rightly_or_warned_of(name):
     case = CASES[name]
     sheet = sheet_of(case["sheet"])
     racks = [[rack.id, rack.power_kw, *(rack.devices or [])] for entry in sheet.demands for rack in entry.singles()]
-    assert racks == case.get("racks", racks)
+    assert racks == case["racks"]
     assert case["warns"] in " ".join(sheet.warnings) if "warns" in case else sheet.warnings == []
 
 

@@ -64,9 +64,7 @@ def read_segments(table: Table, devices: list[Fields], zone_names: Collection[st
     largest = table.pick("max_rack_kw", lambda column: column.title.units and column.title.has(RACK))
     figures = table.figures(largest) if largest else None
     sharing, closed = table.pick_titled("sharing", ["sharing"]), table.pick_titled("closed", ["closed"])
-    zone_columns = table.chosen("zones") or [column for column in table.free() if _holds_zones(column, zones)]
-    for column in zone_columns:
-        table.take(column, "zones")
+    zone_columns = table.pick_all("zones", lambda column: _holds_zones(column, zones))
     parents = frozenset(device["parent"] for device in devices if "parent" in device)
     feeds = find_feeds(table, Names(device["id"] for device in devices), parents)
     if not feeds.columns:
@@ -89,9 +87,6 @@ def read_segments(table: Table, devices: list[Fields], zone_names: Collection[st
     entries = read_entries(table, rows, name, SegmentSpec, fields_of)
     warn_of_unread_feeds(table, feeds)
     _warn_of_blanks(table, rows, [row_name] if row_name else [])
-    for column in table.free():
-        if column.title.units and column.values:
-            table.findings.warn(f"{column} was left out. A segment's limits are max_rack_kw and those of its zones.")
     return entries
 
 

@@ -1,11 +1,13 @@
 """A device's two limits, from kW, from kVA and a power factor, or from volts, amps, phases and derating."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 
-from app.sheets.cells import is_nothing
-from app.sheets.findings import quoted
+from app.sheets.cells import is_nothing, is_whole
+from app.sheets.findings import listed, quoted
 from app.sheets.grid import Row
+from app.sheets.halls.circuits import ROOT_OF_THREE, phase_count, volts_of_pair
 from app.sheets.power import (
     POWER_FACTOR_TITLES,
     Figures,
@@ -16,7 +18,8 @@ from app.sheets.power import (
     unit_named,
 )
 from app.sheets.table import Column, Table, cell_in, how_to_name
-from app.sheets.titles import Title, tokens, vocabulary
+from app.sheets.titles import Title, vocabulary
+from app.sheets.units import AMP_UNITS, VOLT_UNITS, is_apparent
 
 FIELDS = [
     *("capacity_kw", "capacity_kva", "amps", "failover_kw", "failover_kva", "failover_amps", "failover_ratio"),
@@ -28,12 +31,15 @@ _RATING = vocabulary(
     "kapazität leistung nennleistung capacité puissance",
 )
 _FAILOVER = vocabulary("failover fail over emergency overload contingency short term")
-_AMPS = vocabulary("a amp amps amperes amperage current")
-_VOLTS = vocabulary("v volt volts voltage voltagev voltsv")
+_AMPS = AMP_UNITS | {"current"}
+_PANEL_PARTS = vocabulary("main bus busbar breaker mcb mccb")
+_SIZE = vocabulary("rating rated size capacity")
+_VOLTS = VOLT_UNITS | {"voltage"}
 _PHASES = vocabulary("phase phases ph")
 _DERATING = vocabulary("derating derate deratingfactor deratefactor maxutilization maxutilisation")
-_PHASE_COUNTS = {"1": 1, "single": 1, "one": 1, "3": 3, "three": 3}
-_ROOT_OF_THREE = Decimal(3).sqrt()
+_AT_MOST, _USE = vocabulary("max maximum limit continuous"), vocabulary("load loading utilization utilisation percent")
+# A stated kW may be the others' product, rounded.
+_ROUNDING = Decimal("1.02")
 _USUALLY_TO_NEUTRAL = {120, 127, 220, 230, 240, 277}
 _LEAST_DERATING = Decimal("0.5")
 
@@ -44,20 +50,21 @@ class _Limit:
 
     real: Column | None
     apparent: Column | None
-    amps: Column | None
+    amps: list[Column]
+    """Such as a busbar's and a breaker's. The least is the limit."""
 
-    def filled(self, row: Row) -> Column | None:
-        columns = (self.real, self.apparent, self.amps)
-        return next((column for column in columns if not is_nothing(cell_in(column, row))), None)
+    def filled(self, row: Row) -> list[Column]:
+        columns = (self.real, self.apparent, *self.amps)
+        return [column for column in columns if column and not is_nothing(column.of(row))]
 
 
 class Ratings:
     def __init__(self, table: Table) -> None:
         self._table = table
         self._factor = table.pick_titled("power_factor", POWER_FACTOR_TITLES)
-        self._volts = table.pick_titled("volts", _VOLTS)
+        self._volts = table.pick("volts", lambda column: _is_voltage(column.title) or _is_voltage(column.own_title))
         self._phases = table.pick_titled("phases", _PHASES)
-        self._derating = table.pick_titled("derating", _DERATING)
+        self._derating = table.pick("derating", lambda column: column.titled(_DERATING), _is_usable_share)
         self._ratio = table.pick_titled("failover_ratio", ["failoverratio", "overloadratio"])
         self._failover = self._limit("failover", "failover_amps", failover=True)
         self._capacity = self._limit("capacity", "amps", failover=False)
@@ -65,24 +72,22 @@ class Ratings:
 
     @property
     def found(self) -> bool:
-        return self._capacity != _Limit(None, None, None)
+        return self._capacity != _Limit(None, None, [])
 
     def check_found(self) -> None:
         if not self.found:
             raise self._table.refusal(
                 "no column holds a rating; add capacity_kw, or kVA and power_factor, or volts, amps, phases and "
-                f"derating, or name one {how_to_name('capacity_kw')}"
+                f'derating; or name one {how_to_name("capacity_kw")} if it is in kW, or "amps=TITLE" if in amps'
             )
 
     def of(self, row: Row) -> dict[str, Decimal]:
-        if (column := self._capacity.filled(row)) is None:
+        if not (columns := self._capacity.filled(row)):
             raise ValueError("no capacity is given")
-        capacity = self._kilowatts(self._capacity, column, row, "capacity")
-        if column is self._capacity.amps or self._derates_power(row):
-            capacity *= self._derating_in(row)
+        capacity = self._capacity_by(columns[0], row)
         fields = {"capacity_kw": capacity}
-        if column := self._failover.filled(row):
-            fields["failover_kw"] = self._kilowatts(self._failover, column, row, "failover")
+        if columns := self._failover.filled(row):
+            fields["failover_kw"] = self._kilowatts(self._failover, columns[0], row, "failover")
             if fields["failover_kw"] < capacity:
                 raise ValueError("the failover limit is below the capacity")
         if not is_nothing(cell := cell_in(self._ratio, row)):
@@ -93,7 +98,7 @@ class Ratings:
 
     def warn(self, rows: list[Row]) -> None:
         warn_of_rows = self._table.findings.warn_of_rows
-        by_amps = [row for row in rows if self._capacity.amps and self._capacity.filled(row) is self._capacity.amps]
+        by_amps = [row for row in rows if self._capacity.filled(row)[0] in self._capacity.amps]
         warn_of_rows(
             [row.number for row in by_amps if self._phases_in(row) == 3 and self._volts_in(row) in _USUALLY_TO_NEUTRAL],
             "three-phase volts were taken as between phases. If they are to neutral, give the other, such as 400.",
@@ -102,6 +107,24 @@ class Ratings:
             [row.number for row in rows if self._derates_power(row) and self._derating_in(row) < 1],
             "the derating was applied to the stated capacity. Clear it if that is derated already.",
         )
+        doubted = [row for row in rows if self._may_be_rated_lower(row)]
+        unread = dict.fromkeys(column for row in doubted for column in self._capacity.filled(row)[1:])
+        warn_of_rows(
+            [row.number for row in doubted],
+            f"the first rating was read, but {listed(map(str, unread))} may allow less. Keep only the lowest rating.",
+        )
+
+    def _capacity_by(self, column: Column, row: Row, usual_factor: str = "") -> Decimal:
+        derating = self._derating_in(row) if column in self._capacity.amps or self._derates_power(row) else 1
+        return self._kilowatts(self._capacity, column, row, "capacity", usual_factor) * derating
+
+    def _may_be_rated_lower(self, row: Row) -> bool:
+        """True too where a further rating cannot be worked out."""
+        first, *others = self._capacity.filled(row)
+        with suppress(ValueError):
+            read = self._capacity_by(first, row)
+            return any(self._capacity_by(other, row, usual_factor="1") * _ROUNDING < read for other in others)
+        return True
 
     def _limit(self, name: str, amps_name: str, *, failover: bool) -> _Limit:
         def is_it(title: Title, more: frozenset[str] = frozenset()) -> bool:
@@ -110,25 +133,41 @@ class Ratings:
         def is_power(column: Column, apparent: bool) -> bool:
             units = column.title.units or [unit for cell in column.values if is_unit(unit := unit_in(cell))]
             named = bool(units) or column.title.key in ("capacity", "rating", "failover")
-            return named and is_it(column.title) and apparent == any(map(_is_apparent, column.title.units))
+            return (
+                named
+                and is_it(column.title)
+                and not is_amps(column)
+                and apparent == any(map(is_apparent, column.title.units))
+            )
 
+        def is_amps(column: Column) -> bool:
+            title = column.title
+            in_cells = title.has(_SIZE | {"main"}) and column.mostly(lambda cell: unit_in(cell).lower() in AMP_UNITS)
+            main_breaker = title.key == "mainbreaker" and all(map(is_whole, column.values))
+            return (title.has(_AMPS) or in_cells or main_breaker) and is_it(title, _AMPS | _PANEL_PARTS)
+
+        # `Current (A)` or `Max (A)` beside a rating may be what flows today, and is then no limit to take the least of.
+        found = [] if self._table.chosen(amps_name) else list(filter(is_amps, self._table.free()))
+        if len(found) > 1 and not all(column.title.only(AMP_UNITS | _PANEL_PARTS | _SIZE) for column in found):
+            raise self._table.doubt(amps_name, found)
         pick = self._table.pick
         return _Limit(
             pick(f"{name}_kw", lambda column: is_power(column, False)),
             pick(f"{name}_kva", lambda column: is_power(column, True)),
-            pick(amps_name, lambda column: column.title.has(_AMPS) and is_it(column.title, _AMPS)),
+            self._table.pick_all(amps_name, is_amps),
         )
 
     def _derates_power(self, row: Row) -> bool:
         """Beside amps, a derating belongs to them, and a stated kW is the result."""
-        return not is_nothing(cell_in(self._derating, row)) and is_nothing(cell_in(self._capacity.amps, row))
+        has_amps = any(column in self._capacity.amps for column in self._capacity.filled(row))
+        return not is_nothing(cell_in(self._derating, row)) and not has_amps
 
-    def _kilowatts(self, limit: _Limit, column: Column, row: Row, what: str) -> Decimal:
-        factor = cell_in(self._factor, row)
-        if column is limit.amps:
-            amps = self._number(column, row, "amps", _AMPS)
-            volt_amps = self._volts_in(row) * amps * (_ROOT_OF_THREE if self._phases_in(row) == 3 else 1)
-            return volt_amps / 1000 * (1 if is_nothing(factor) else power_factor(factor))
+    def _kilowatts(self, limit: _Limit, column: Column, row: Row, what: str, usual_factor: str = "") -> Decimal:
+        factor = usual_factor if is_nothing(cell := cell_in(self._factor, row)) else cell
+        if column in limit.amps:
+            amps = min(self._number(one, row, "amps", _AMPS) for one in limit.filled(row) if one in limit.amps)
+            volt_amps = self._volts_in(row) * amps * (ROOT_OF_THREE if self._phases_in(row) == 3 else 1)
+            return volt_amps / 1000 * power_factor(factor or "1")
         stated = "kVA" if column is limit.apparent else "kW" if column in self._table.chosen(f"{what}_kw") else ""
         unit = unit_named(next(iter(column.title.units), stated))
         return self._figures_of(column).kilowatts(column.of(row), unit, factor, what)
@@ -136,7 +175,8 @@ class Ratings:
     def _volts_in(self, row: Row) -> Decimal:
         if self._volts is None:
             raise ValueError("amps need the columns volts, phases and derating beside them")
-        return self._number(self._volts, row, "voltage", _VOLTS | {"vac"})
+        pair = volts_of_pair(self._volts.of(row), self._phases_in(row))
+        return pair or self._number(self._volts, row, "voltage", _VOLTS)
 
     def _number(self, column: Column, row: Row, what: str, units: frozenset[str]) -> Decimal:
         cell = column.of(row)
@@ -150,11 +190,7 @@ class Ratings:
         return self._figures[column]
 
     def _phases_in(self, row: Row) -> int:
-        cell = cell_in(self._phases, row)
-        words = [word for word in tokens(cell) if word not in _PHASES and word not in ("p", "0")]
-        if len(words) == 1 and words[0] in _PHASE_COUNTS:
-            return _PHASE_COUNTS[words[0]]
-        raise ValueError(f"phases must be 1 or 3, not {quoted(cell)}")
+        return phase_count(cell_in(self._phases, row))
 
     def _derating_in(self, row: Row) -> Decimal:
         cell = cell_in(self._derating, row)
@@ -167,5 +203,12 @@ class Ratings:
         return share
 
 
-def _is_apparent(unit: str) -> bool:
-    return unit.lower().endswith("va")
+def _is_voltage(title: Title) -> bool:
+    return title.has(_VOLTS) and title.only(_VOLTS) and not title.units
+
+
+def _is_usable_share(column: Column) -> bool:
+    """`Max load %` is one. `Load %` is today's, and `Max efficiency` something else."""
+    title = column.title
+    in_percent = "%" in title.text or column.mostly(lambda cell: cell.endswith("%"))
+    return in_percent and title.has(_AT_MOST) and title.only(_AT_MOST | _USE) and not title.units

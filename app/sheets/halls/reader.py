@@ -133,7 +133,7 @@ def _kind_by_columns(grid: Grid) -> str | None:
         keys = {column.title.key for column in table_in(grid, _HALL, SheetOptions()).columns}
         if "positions" in keys:
             return "segments"
-        if keys & {"parent", "capacity", "failover", "amps"}:
+        if keys & {"parent", "fedfrom", "capacity", "failover", "amps"}:
             return "devices"
         if keys & {"id", "zone"} and any(key.startswith(("cooling", "liquid")) for key in keys) and "power" not in keys:
             return "zones"

@@ -132,7 +132,7 @@ class _Judge:
     def _without_power(self, line: _Line) -> str | None:
         """A rack whose power is missing must not pass for a heading."""
         own = [cell for cell in line.row.filled if not isinstance(cell, Merged)]
-        power, words = line.row.cell(self._power.column.index), tokens(line.name)
+        power, words = line.row.cell(self._power.columns[0].index), tokens(line.name)
         if isinstance(line.name, Uncalculated) or (line.name and isinstance(power, Uncalculated)):
             return None
         if not line.name:

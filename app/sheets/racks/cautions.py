@@ -10,8 +10,8 @@ from app.sheets.findings import listed, quoted
 from app.sheets.grid import Grid, Row
 from app.sheets.power import is_figure
 from app.sheets.racks.labels import is_numbered, shape_of
-from app.sheets.racks.power_titles import is_for_each
-from app.sheets.racks.words import HALL, PARTS, RACK, RACKS
+from app.sheets.racks.power_titles import is_for_each, is_line_total
+from app.sheets.racks.words import ALTERNATIVES, HALL, PARTS, RACK, RACKS
 from app.sheets.table import IGNORE, Column, Table, how_to_name
 from app.sheets.titles import fold, tokens, vocabulary
 
@@ -24,12 +24,11 @@ _STATUS = vocabulary("status state lifecycle action change zustand statut état 
 _OFF = vocabulary("off offline empty vacant remove delete retire cancel")
 _KEEPING = vocabulary("active include included inuse inservice installed enabled live approved inscope")
 _DROPPING = vocabulary("decommissioned retired removed deleted exclude excluded cancelled removal decom decommission")
-_ALTERNATIVES = vocabulary("scenario option variant alternative")
 _SCALING = vocabulary("diversity derating gleichzeitigkeit")
 _PINNING = vocabulary("fixed pinned locked immovable")
 _COUNTING = vocabulary("qty quantity units multiplier copies instances")
 _MAYBE_COUNTING = vocabulary("amount number num no nr n x count total needed required ordered")
-_NOT_RACKS = PARTS | vocabulary("rack pdu u height weight kg width depth year ports")
+_SIZES = vocabulary("rack pdu u height weight kg width depth year ports")
 _CABLING = vocabulary("redundancy corded cording cords feeds ats sts transfer psus")
 _NOT_TWO_EVEN_CORDS = re.compile(r"^(n|1|[3-6])$|\b(single|ats|sts|standby|non-?redundant)\b")
 _GROUPING = vocabulary("pod cluster")
@@ -58,7 +57,7 @@ def warn_of_columns(table: Table, rows: list[Row], read: set[str], *, has_floor:
         halls = set(map(fold, column.values))
         if (title.has(HALL) or title.key == "datacenter") and len(title.words) <= 2 and len(halls) > 1:
             warn(f"{column} names {listed(map(quoted, column.values))}, but all the racks were read into one hall.")
-        elif title.has(_ALTERNATIVES) and len(halls) > 1:
+        elif title.has(ALTERNATIVES) and len(halls) > 1:
             warn(f"{column} was left out, so the racks of all its alternatives were read together.")
         elif title.has(_SCALING) and column.values:
             warn(f"{column} was left out, and the powers were read as they stand.")
@@ -81,6 +80,22 @@ def warn_of_count(table: Table, rows: list[Row], count: Column) -> None:
         )
 
 
+def warn_of_equipment(table: Table, rows: list[Row], count: Column | None, power: Column) -> None:
+    """Where rows are added up, a count multiplies its row's power."""
+    if is_line_total(power.title):
+        return
+    if count is None:
+        for column in filter(_may_count, table.free()):
+            if column.title.has(_COUNTING | _MAYBE_COUNTING | PARTS) and not column.title.has(_SIZES):
+                how = how_to_name("count", column)
+                table.findings.warn(f"{column} was left out. If {power} is for one of that many, name it {how}.")
+    elif not is_for_each(power.title) and not table.chosen("count"):
+        table.findings.warn_of_rows(
+            [row.number for row in rows if row.cell(count.index) not in ("", "1")],
+            f"{power} was multiplied by {count}. If it is the whole row's, say so {how_to_name(IGNORE, count)}.",
+        )
+
+
 def warn_of_other_sheets(table: Table, rows: list[Row], name: Column, others: list[Grid]) -> None:
     """A sheet with no header of its own may go on where this one ends."""
     names = {row.cell(name.index) for row in rows}
@@ -97,11 +112,10 @@ def warn_of_unread_count(table: Table, rows: list[Row], name: Column, power: Col
     kinds = unnumbered and (is_for_each(power.title) or "type" in name.title.words)
     for column in table.free():
         title = column.title
-        counts = column.mostly(is_whole) and set(column.values) != {"1"} and not title.units and not _is_index(column)
         if (
-            counts
+            _may_count(column)
             and (kinds or title.has(_COUNTING) or (unnumbered and title.has(_MAYBE_COUNTING)))
-            and not title.has(_NOT_RACKS)
+            and not title.has(_SIZES | PARTS)
         ):
             table.findings.warn(f"{column} was left out. If it counts racks, name it {how_to_name('count', column)}.")
 
@@ -124,6 +138,10 @@ def warn_of_names(table: Table, rows: list[Row], name: Column) -> None:
     table.findings.warn_of_rows(
         [number for number, text in names.items() if not unicodedata.is_normalized("NFC", text)],
         "the name's accents are stored apart from their letters, so it differs from the same name as typed.",
+    )
+    table.findings.warn_of_rows(
+        [number for number, text in names.items() if not text.isprintable()],
+        "the name holds a no-break space or an unseen character, so it differs from the same name as typed.",
     )
     times = Counter(map(str.casefold, names.values()))
     table.findings.warn_of_rows(
@@ -177,6 +195,10 @@ def warn_of_feeds(table: Table, rows: list[Row], feeds: Feeds, devices: list[lis
             f"{feeds.columns[0]} is blank below a rack that has one. If the cells were merged, fill them in; "
             "if there is no feed yet, write - there.",
         )
+
+
+def _may_count(column: Column) -> bool:
+    return column.mostly(is_whole) and set(column.values) != {"1"} and not column.title.units and not _is_index(column)
 
 
 def _is_index(column: Column) -> bool:

@@ -15,6 +15,8 @@ from app.sheets.grid import Row
 from app.sheets.racks.floor_columns import PLACE_TITLES, find_needs, find_places, needs_of
 from app.sheets.racks.name_column import other_name, titled_name
 from app.sheets.racks.power_column import STATED_UNITS, find_power
+from app.sheets.racks.power_titles import is_line_total
+from app.sheets.racks.side_by_side import check_one_table
 from app.sheets.racks.words import LINKING, RACK, RACKS
 from app.sheets.table import Column, Table, cell_in
 from app.sheets.titles import vocabulary
@@ -56,26 +58,30 @@ class HallNames:
 
 
 class RackColumns:
-    def __init__(self, table: Table, hall: HallNames | None) -> None:
+    def __init__(self, table: Table, hall: HallNames | None, *, add_rows: bool) -> None:
+        """With `add_rows`, a row is equipment in the rack that it names, and its count is of that equipment."""
         check_not_feeds(table)
-        self.table = table
+        self.table, self.add_rows = table, add_rows
         self.is_export = [column.title.text for column in table.columns[: len(EXPORT_TITLES)]] == EXPORT_TITLES
         names = hall or HallNames(())
+        check_one_table(table, Names(names.devices))
         floor = {"position": Names(names.positions), "segment": Names(names.segments), "row": Names(names.rows)}
         # The surer a kind of column can be told, the earlier it is taken, so that it cannot pass for another.
         self.count = table.pick("count", _counts_racks)
+        if add_rows and self.count and self.count.title.has(RACK | RACKS) and not table.chosen("count"):
+            raise table.refusal(f"{self.count} counts racks, so the rows are not equipment for add_rows to add up")
         self._cords = table.pick("cords", lambda column: column.titled(_CORDS) and column.may_hold(is_whole))
         self._needs = find_needs(table, names.resources)
+        self.counts_racks = self.count is not None and not add_rows and not set(self.count.values) <= {"0", "1"}
         try:
-            counted = self.count is not None and not set(self.count.values) <= {"0", "1"}
-            self.power = find_power(table, counted=counted)
+            self.power = find_power(table, counted=self.counts_racks)
         except RefusedError:
             if not any(column.title.units and "cooling" not in column.title.words for column in table.columns):
                 check_not_foreign(table)
             raise
         if is_hall_sheet(table) and not any(map(table.chosen, STATED_UNITS)):
             raise table.refusal("this sheet describes a hall, not its racks; make a hall of it, as twinfeed put does")
-        name = titled_name(table, floor["position"])
+        name = titled_name(table, floor["position"], add_rows=add_rows)
         self._movable = table.pick_titled("movable", _MOVABLE)
         self._labels = table.pick_titled("labels", ["labels"])
         self._sharing = table.pick_titled("sharing", ["sharing", "loadsharing"])
@@ -90,11 +96,19 @@ class RackColumns:
         cell = cell_in(self.count, row)
         return cells.whole_number(cell, "count") if cell else 1
 
+    def times_in(self, row: Row) -> int:
+        """How many times the row's power counts."""
+        is_whole_line = self.add_rows and all(is_line_total(column.title) for column in self.power.columns)
+        return 1 if is_whole_line else self.count_in(row)
+
     def fields(self, row: Row) -> dict[str, Any]:
         """Only those that the row has a cell for: a blank says nothing."""
-        self.table.check_width(row, self.power.column)
+        for column in self.power.columns:
+            self.table.check_width(row, column)
         fields: dict[str, Any] = {"id": self.table.name_in(self.name, row), "power_kw": self.power.of(row)}
-        if (count := self.count_in(row)) != 1:
+        if self.add_rows:
+            fields["power_kw"] *= self.times_in(row)
+        elif (count := self.count_in(row)) != 1:
             fields["count"] = count
         fields |= self._cabling(row)
         fields |= self._place(row)
@@ -107,6 +121,8 @@ class RackColumns:
         elif group and (self.is_export or not is_nothing(group)):
             fields["group"] = str(restore(group))
         listed, amounts = cell_in(self._all_needs, row), needs_of(self._needs, row)
+        if self.add_rows and (listed or (amounts and self.count_in(row) > 1)):
+            raise ValueError("add_rows adds up needs only from a column for each resource, in rows that count one item")
         if listed or amounts:
             fields["needs"] = cells.json_object(listed or "{}", "needs", '{"liquid_kw": 80}') | amounts
         return fields

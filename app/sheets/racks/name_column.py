@@ -2,7 +2,7 @@
 
 import re
 
-from app.sheets.cells import Names, is_no, is_whole, is_yes
+from app.sheets.cells import Names, is_no, is_yes
 from app.sheets.findings import listed
 from app.sheets.grid import Unreadable
 from app.sheets.power import is_figure
@@ -27,6 +27,7 @@ _STAND_INS = [
     vocabulary("tag asset assettag assetid ref reference code"),
     vocabulary("racktype cabinettype equipment item description type workload system cluster"),
 ]
+_KEY = re.compile(r"[0-9]+|(?=.*[0-9])[0-9a-f-]{16,}|\{[0-9a-f-]{36}\}", re.IGNORECASE)
 _NEVER = PLACE | vocabulary("status notes note comment comments owner date pdu ups feed panel circuit")
 
 
@@ -38,18 +39,23 @@ def is_stand_in(title: Title) -> bool:
     return not title.units and any(title.key in keys for keys in _STAND_INS)
 
 
-def titled_name(table: Table, positions: Names) -> Column | None:
+def titled_name(table: Table, positions: Names, *, add_rows: bool) -> Column | None:
     """The column that its title or the caller gives as the name."""
     if table.chosen("id"):
         return table.pick("id")
     found = [column for column in table.free() if is_name_title(column.title) or is_name_title(column.own_title)]
     found = [column for column in found if column.cells] or found
+    if add_rows:
+        # Beside `Rack`, these name the equipment.
+        found = [column for column in found if not column.titled(["id", "name"])] or found
     found = [column for column in found if not column.mostly(positions.find)] or found
     if not found:
         return None
     best, *rivals = sorted(found, key=_precedence)
     if twins := [rival for rival in rivals if rival.own_title.key == best.own_title.key]:
         raise table.doubt("id", [best, *twins])
+    if add_rows and (unlike := [rival for rival in rivals if rival.cells not in ([], best.cells)]):
+        raise table.doubt("id", [best, *unlike])
     for rival in rivals:
         _weigh(table, best, rival)
     return table.take(best, "id")
@@ -79,17 +85,34 @@ def other_name(table: Table, position: Column | None) -> Column:
     return table.take(found[0], "id")
 
 
+def holds_keys(column: Column) -> bool:
+    return column.own_title.words[-1:] == ("id",) and column.mostly(_KEY.fullmatch)
+
+
+def warn_of_keys(table: Table, keys: Column, names: list[Column]) -> None:
+    if names := [column for column in names if column.cells not in ([], keys.cells) and not table.chosen("id")]:
+        table.findings.warn(
+            f"{keys} was taken for the names, but seems to hold a database's keys. "
+            f"If {names[0]} holds the names, say so {how_to_name('id', names[0])}."
+        )
+
+
 def _weigh(table: Table, best: Column, rival: Column) -> None:
     """`ID` may be a database's key and `Name` a tenant's, with the rack's own name beside them."""
-    numbered = best.titled(["id"]) and best.mostly(is_whole) and not rival.mostly(is_whole)
+    numbered = holds_keys(best) and best.titled(["id"]) and not rival.mostly(_KEY.fullmatch)
     names_racks = not rival.titled(["id", "name"])
     if not rival.cells or rival.cells == best.cells:
         return
     if not _distinct(rival):
         if names_racks and best.titled(["id", "name"]):
             table.findings.warn(
-                f"Several rows have the same {rival}, yet each was read as a rack of its own, named by {best}."
+                f"Several rows have the same {rival}, yet each was read as a rack of its own, named by {best}. "
+                "If the rows are a rack's equipment, add them up with the add_rows option."
             )
+        elif holds_keys(best):
+            warn_of_keys(table, best, [rival])
+    elif holds_keys(best) and _distinct(best) and not (numbered and (rival.index < best.index or names_racks)):
+        warn_of_keys(table, best, [rival])
     elif numbered or (names_racks and best.titled(["name"])) or _precedence(best) == _precedence(rival):
         if rival.index < best.index or (numbered and names_racks) or not _distinct(best):
             raise table.doubt("id", sorted([best, rival], key=lambda column: column.index))

@@ -1,17 +1,20 @@
 """What a title says of a column of power: that it is the rack's, that it is something else, or too little."""
 
+from itertools import pairwise
+
 from app.sheets.cells import is_whole
 from app.sheets.feeds import FEED_WORDS
-from app.sheets.racks.words import LINKING, PARTS, PLACE, POWER, RACK, TOTAL
+from app.sheets.racks.words import ALTERNATIVES, LINKING, PARTS, PLACE, POWER, RACK, TOTAL
 from app.sheets.table import Column
 from app.sheets.titles import Title, vocabulary
+from app.sheets.units import is_apparent
 
-MEASURED = "a measurement"
+MEASURED, PART = "a measurement", "the power of one feed or part"
 CEILING = vocabulary("capacity limit rating")
 TODAY = vocabulary("current present used usage")
 PER = vocabulary("per pro je par por")
 
-_SPARE, _COOLING, _PART = "spare power", "cooling", "the power of one feed or part"
+_SPARE, _COOLING = "spare power", "cooling"
 _MEANINGS = {
     _SPARE: vocabulary(
         "spare available avail free remaining remainder left headroom unused unallocated stranded margin surplus",
@@ -22,7 +25,6 @@ _MEANINGS = {
         "average avg mean idle min minimum days week month yesterday percentile time realtime instantaneous",
     ),
     _COOLING: vocabulary("cooling heat thermal th liquid air water chiller crac crah cdu hvac btu froid"),
-    _PART: FEED_WORDS | vocabulary("phase psu outlet leg l right primary secondary redundant"),
     "a circuit's rating": vocabulary("breaker fuse mcb plug socket receptacle"),
     "a difference": vocabulary("delta change difference diff variance increase additional extra loss losses saving"),
     "not a rack's power": vocabulary("cost price rate kwh mwh energy sq sqft sqm ft mm cm factor cumulative running"),
@@ -41,7 +43,9 @@ _PLANNING = vocabulary(
 )
 _UNSURE = CEILING | TODAY | PARTS | vocabulary("growth reserve tdp device")
 _WHOLE_RACK = RACK | vocabulary("unit each item position")
+_ONE_FEED = FEED_WORDS | vocabulary("a b phase psu outlet leg l right primary secondary redundant")
 _BOTH_FEEDS = vocabulary("both combined total")
+_SIDES = vocabulary("a b c d e f x y z left right primary secondary redundant")
 _LINE_TOTAL = TOTAL | vocabulary("extended ext line aggregate")
 
 
@@ -65,6 +69,25 @@ def is_one_side(title: Title) -> bool:
     return sided and title.only(_PLAIN | FEED_WORDS | {"a", "b", "1", "2"})
 
 
+def without_side(title: Title) -> tuple[str, ...]:
+    """The same for `A load` and `B load`, and for `L1` and `L2`."""
+    return tuple(word for word in title.words if word not in _SIDES and not word.isdigit())
+
+
+def is_part(title: Title, beside: list[Column]) -> bool:
+    """Whether a title says one feed, phase or piece of equipment, whatever else it says."""
+    # `Left` alone is spare power.
+    left = "left" in title.words and any("right" in column.title.words for column in beside)
+    return not title.has(ALTERNATIVES) and (left or is_one_side(title) or _says_part(title, beside))
+
+
+def are_twins(part: Title, other: Title) -> bool:
+    """`A load` and `B load` are. `Load` and `A+B load` are the whole, and `A load (kVA)` the same part again."""
+    sided = other.words != without_side(other) and not {"a", "b"} <= set(other.words)
+    same_kind = list(map(is_apparent, part.units)) == list(map(is_apparent, other.units))
+    return sided and same_kind and other.words != part.words and without_side(other) == without_side(part)
+
+
 def is_line_total(title: Title) -> bool:
     return title.has(_LINE_TOTAL) and not is_for_each(title)
 
@@ -76,22 +99,26 @@ def is_for_each(title: Title) -> bool:
 def other_meaning(title: Title, beside: list[Column]) -> str | None:
     """What a column holds, if its title says that it is not the rack's whole power."""
     words = set(title.words)
-    both = title.has(_BOTH_FEEDS) or {"a", "b"} <= words
     for meaning, known in _MEANINGS.items():
-        excused = (meaning == _PART and both) or (meaning == _COOLING and {"power", "cooled"} <= words)
+        excused = meaning == _COOLING and {"power", "cooled"} <= words
         if (title.has(known) and not excused) or any(stem in title.key for stem in _STEMS.get(meaning, ())):
             return meaning
-    after_per = [after for word, after in zip(title.words, title.words[1:], strict=False) if word in PER]
-    if not _WHOLE_RACK.issuperset(after_per) or (words & {"a", "b"} and not both):
-        return _PART
-    # Beside `Servers`, `Server power` or `Watts each` is the power of one.
-    if title.has(PARTS | {"each", "unit"}) and not title.has(_BOTH_FEEDS | RACK) and any(map(_counts_parts, beside)):
-        return _PART
+    if _says_part(title, beside):
+        return PART
     if title.has(PLACE) and not title.has(RACK):
         return "the power of a row or hall"
     if "%" in title.text:
         return None if title.units else "a percentage"
     return "a multiple of its unit" if words & {"000", "1000", "100", "thousand", "thousands"} else None
+
+
+def _says_part(title: Title, beside: list[Column]) -> bool:
+    both = title.has(_BOTH_FEEDS) or {"a", "b"} <= set(title.words)
+    after_per = [after for word, after in pairwise(title.words) if word in PER]
+    if not _WHOLE_RACK.issuperset(after_per) or (title.has(_ONE_FEED) and not both):
+        return True
+    # Beside `Servers`, `Server power` or `Watts each` is the power of one.
+    return title.has(PARTS | {"each", "unit"}) and not title.has(_BOTH_FEEDS | RACK) and any(map(_counts_parts, beside))
 
 
 def _counts_parts(column: Column) -> bool:

@@ -19,4 +19,5 @@ TOTAL = vocabulary(
     "razem summa totalt итого всего 合计 总计 小计 合計 小計",
 )
 PARTS = vocabulary("server servers node nodes gpu gpus cpu cpus blade blades chassis host hosts psu psus equipment")
+ALTERNATIVES = vocabulary("scenario option variant alternative")
 LINKING = vocabulary("of the for in per all de du des la le par pro je por del")
