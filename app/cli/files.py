@@ -15,12 +15,13 @@ from app.domain.hall import Hall
 from app.schemas.datacenters import DatacenterSpec
 from app.schemas.demands import DemandSpec
 from app.schemas.plans import MAX_PLAN_DEMANDS
-from app.schemas.sheets import COLUMN, SHEET, DecimalMark, SheetOptions, SheetReading
+from app.schemas.sheets import ADD_ROWS, COLUMN, SHEET, DecimalMark, SheetOptions, SheetReading
 from app.sheets.decoding import decode, is_workbook
 
 EncodingOption = Annotated[str | None, typer.Option(help="The CSV file's encoding, if it is not Unicode.")]
 DecimalOption = Annotated[DecimalMark | None, typer.Option(help="The CSV file's decimal mark, if in doubt.")]
 ColumnOption = Annotated[list[str] | None, typer.Option(metavar="FIELD=TITLE", help=COLUMN.replace("`", '"'))]
+AddRowsOption = Annotated[bool, typer.Option("--add-rows", help=ADD_ROWS)]
 SheetOption = Annotated[str | None, typer.Option(help=SHEET)]
 
 

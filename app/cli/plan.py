@@ -10,6 +10,7 @@ from rich.console import Console
 from rich.progress import Progress, SpinnerColumn, TimeElapsedColumn
 
 from app.cli.files import (
+    AddRowsOption,
     ColumnOption,
     DecimalOption,
     EncodingOption,
@@ -44,11 +45,12 @@ def plan(
     sheet: SheetOption = None,
     encoding: EncodingOption = None,
     decimal: DecimalOption = None,
+    add_rows: AddRowsOption = False,
 ) -> None:
     """Find the fewest identical devices that carry a file of racks, and prove how few are possible."""
     from app.sheets.planning import read_racks_to_plan
 
-    options = SheetOptions(encoding=encoding, decimal=decimal, sheet=sheet, columns=column or [])
+    options = SheetOptions(encoding=encoding, decimal=decimal, sheet=sheet, columns=column or [], add_rows=add_rows)
     read = read_racks_to_plan(read_bytes(racks), options)
     say_what_was_read(read.reading, read.warnings)
     try:

@@ -10,6 +10,7 @@ from app.cli import remote_display as display
 from app.cli import sheet_display, upkeep
 from app.cli.connecting import LOCAL_URL, AllowOverload, AsJson, DryRun, HallName, Key, Url, service, warn_of_violations
 from app.cli.files import (
+    AddRowsOption,
     ColumnOption,
     DecimalOption,
     EncodingOption,
@@ -95,6 +96,7 @@ def import_racks(
     sheet: SheetOption = None,
     encoding: EncodingOption = None,
     decimal: DecimalOption = None,
+    add_rows: AddRowsOption = False,
     as_json: AsJson = False,
     url: Url = LOCAL_URL,
     key: Key = None,
@@ -111,6 +113,7 @@ def import_racks(
             sheet=sheet,
             encoding=encoding,
             decimal=decimal,
+            add_rows=add_rows,
         )
         if batch.reading and not as_json:
             typer.echo(sheet_display.reading(batch.reading))

@@ -9,7 +9,16 @@ from pydantic import ValidationError
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TimeElapsedColumn
 
-from app.cli.files import ColumnOption, DecimalOption, EncodingOption, SheetOption, check_output, read_hall, read_racks
+from app.cli.files import (
+    AddRowsOption,
+    ColumnOption,
+    DecimalOption,
+    EncodingOption,
+    SheetOption,
+    check_output,
+    read_hall,
+    read_racks,
+)
 from app.cli.tables import figures, table
 from app.domain.errors import Code, RefusedError
 from app.domain.fields import invalid_fields
@@ -54,6 +63,7 @@ def simulate(
     sheet: SheetOption = None,
     encoding: EncodingOption = None,
     decimal: DecimalOption = None,
+    add_rows: AddRowsOption = False,
 ) -> None:
     """Compare how much power policies place in a hall before their first refusal."""
     from app.simulation.sheet import split
@@ -66,7 +76,7 @@ def simulate(
     if racks and not distribution:
         if runs > 1:
             raise _refusal("--runs needs --distribution: a file of racks gives the same result every time.")
-        options = SheetOptions(encoding=encoding, decimal=decimal, sheet=sheet, columns=column or [])
+        options = SheetOptions(encoding=encoding, decimal=decimal, sheet=sheet, columns=column or [], add_rows=add_rows)
         installed, requests = split(wiring, read_racks(racks, options, wiring))
         streams = [requests]
     elif distribution in DISTRIBUTIONS and not racks:

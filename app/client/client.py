@@ -209,11 +209,12 @@ class Client:
         sheet: str | None = None,
         encoding: str | None = None,
         decimal: Literal["point", "comma"] | None = None,
+        add_rows: bool = False,
         idempotency_key: str | None = None,
     ) -> Batch:
         """`place_batch` for the bytes of a CSV file or workbook. Each of `columns` is FIELD=TITLE."""
         options = {"dry_run": dry_run, "allow_overload": allow_overload, "encoding": encoding, "decimal": decimal}
-        more = {"update": update or None, "column": list(columns), "sheet": sheet}
+        more = {"update": update or None, "column": list(columns), "sheet": sheet, "add_rows": add_rows or None}
         return self._batch(datacenter, content, idempotency_key, **options, **more)
 
     def export_csv(self, datacenter: str) -> bytes:
@@ -231,9 +232,10 @@ class Client:
         body = _given(**_in_base64(devices=devices, segments=segments, zones=zones), **more)
         return read(HallFromSheets, self._send("POST", "/sheets/hall", body))
 
-    def read_rack_sheet(self, racks: bytes, **more: Unpack[SheetFields]) -> RacksToPlan:
+    def read_rack_sheet(self, racks: bytes, *, add_rows: bool = False, **more: Unpack[SheetFields]) -> RacksToPlan:
         """The answer's `demands` are for `plan`. Stores nothing."""
-        return read(RacksToPlan, self._send("POST", "/sheets/racks", _given(**_in_base64(racks=racks), **more)))
+        body = _given(**_in_base64(racks=racks), add_rows=add_rows or None, **more)
+        return read(RacksToPlan, self._send("POST", "/sheets/racks", body))
 
     def plan(self, request: _Fields) -> Plan:
         """The fewest identical devices for a list of demands. `request` is the body of `POST /plan`."""

@@ -202,3 +202,15 @@ def test_a_sheet_becomes_the_demands_of_a_plan_and_says_what_that_leaves_out(ser
         plan = client.plan({"capacity_kw": 100, "demands": read.demands})
     assert (plan.devices_used, len(plan.assignments)) == (4, 6)
     assert read.warnings == ["A plan gives each rack two cords that share evenly, which is not so of 'gpu'."]
+
+
+def test_columns_and_rows_are_added_up_on_request(hall):
+    sheet = "Rack,Server,A (W),B (W)\nE1,web,300,300\nE1,db,450,450\nE2,tape,100,100\n"
+    parts = ["power=$C", "power=$D"]
+    assert "add_rows" in refused(422, "invalid_csv", hall.upload(sheet, column=parts))["detail"]
+    expect(201, hall.upload(sheet, column=parts, add_rows=True))
+    assert held(hall, "power_kw") == {"E1": [1.5], "E2": [0.2]}
+    refused(422, "invalid_request", hall.http.post(f"{hall.path}/demands/batch?add_rows=true", json={"demands": []}))
+    with Client(str(hall.http.base_url)) as client:
+        planned = client.read_rack_sheet(sheet.encode(), columns=parts, add_rows=True)
+    assert [(rack.id, rack.power_kw) for rack in planned.demands] == [("E1", 1.5), ("E2", 0.2)]

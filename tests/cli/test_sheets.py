@@ -55,3 +55,14 @@ def test_a_plan_counts_every_rack_and_warns_of_other_cords(saved):
     )
     assert [rack["id"] for rack in json.loads(planned.stdout)["assignments"]] == [*(f"ai-{n}" for n in "12345"), "edge"]
     assert "not so of 'edge'" in planned.stderr
+
+
+def test_every_command_that_reads_racks_adds_up_columns_and_rows(run, hall, saved):
+    sheet = saved("Rack,Left (kW),Right (kW)\nE1,2,2\nE1,3,3\nE2,1,1\n")
+    adding = ["--column", "power=B", "--column", "power=C", "--add-rows"]
+    run("import", hall.name, sheet, *adding)
+    assert {rack["id"]: rack["power_kw"] for rack in hall.demands()} == {"E1": 10, "E2": 2}
+    planned = json.loads(twinfeed("plan", sheet, *adding, "--capacity-kw", 100, "--format", "json").stdout)
+    assert {rack["id"]: rack["power_kw"] for rack in planned["assignments"]} == {"E1": 10, "E2": 2}
+    simulated = twinfeed("simulate", sheet, *adding, "--devices", 4, "--capacity-kw", 100, "--format", "json")
+    assert {(found["demands"], found["placed_kw"]) for found in json.loads(simulated.stdout)["results"]} == {(2, 12)}

@@ -52,3 +52,19 @@ def test_a_choice_goes_to_its_own_column_where_titles_are_letters(server, hall, 
     expect(news_of(page)).to_contain_text("R1, 5 kW on d1 and d2")
     finish(page, "Import")
     assert [(rack["id"], rack["devices"]) for rack in hall.demands()] == [("R1", ["d1", "d2"])]
+
+
+def test_the_page_adds_up_columns_and_rows(server, hall, visit):
+    page = visit(server, hall, provoked=[422, 422, 422])
+    news = news_of(page)
+    button(page, "Import…").click()
+    choose_sheet(page, b"Rack,Feed A (kW),Feed B (kW)\nE1,2,2\nE1,3,3\n")
+    expect(news).to_contain_text("add them up")
+    read_as(page, "B").select_option("power")
+    expect(news).to_contain_text("only part of each rack's power")
+    read_as(page, "C").select_option(label="More power, to add")
+    expect(news).to_contain_text("is repeated")
+    page.get_by_label("Add up the rows of each rack").check()
+    expect(news).to_contain_text("E1, 10 kW")
+    finish(page, "Import")
+    assert [(rack["id"], rack["power_kw"]) for rack in hall.demands()] == [("E1", 10)]

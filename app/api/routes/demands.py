@@ -38,7 +38,7 @@ from app.schemas.demands import (
     DemandRequest,
     DemandUpdate,
 )
-from app.schemas.sheets import COLUMN, MAX_CHOICES, SHEET, XLSX, DecimalMark, SheetOptions
+from app.schemas.sheets import ADD_ROWS, COLUMN, MAX_CHOICES, SHEET, XLSX, DecimalMark, SheetOptions
 from app.services.halls import batches, demands, importing
 from app.services.halls.retries import Outcome
 
@@ -110,6 +110,7 @@ async def place_batch(
     sheet: Annotated[str | None, Query(max_length=100, description=SHEET)] = None,
     encoding: Annotated[str | None, Query(max_length=40, description="A CSV file's, if it is not Unicode.")] = None,
     decimal: Annotated[DecimalMark | None, Query(description="A CSV file's decimal mark, if in doubt.")] = None,
+    add_rows: Annotated[bool, Query(description=ADD_ROWS)] = False,
     idempotency_key: IdempotencyKey = None,
 ) -> Response:
     """Place or change many demands, all or none. JSON gives power in kW; a CSV file or workbook states its own unit."""
@@ -117,12 +118,12 @@ async def place_batch(
     sent: object = body
     if isinstance(sent, bytes):
         encoding = encoding or charset_of(request)
-        options = SheetOptions(encoding=encoding, decimal=decimal, sheet=sheet, columns=column or [])
+        options = SheetOptions(encoding=encoding, decimal=decimal, sheet=sheet, columns=column or [], add_rows=add_rows)
         names = await service.in_turn(dc, lambda: importing.names_in(service.halls, dc))
         read, batch = await run_in_threadpool(importing.read, sent, names, options)
         place = partial(importing.place, service.halls, caller, dc, read, batch, idempotency_key)
-    elif column or sheet:
-        raise RefusedError(Code.INVALID_REQUEST, "column and sheet are for a CSV file or workbook, not for JSON")
+    elif column or sheet or add_rows:
+        raise RefusedError(Code.INVALID_REQUEST, "column, sheet and add_rows are for a sheet, not for JSON")
     else:
         batch = await run_in_threadpool(validated, BatchRequest, sent)
         place = partial(batches.place, service.halls, caller, dc, batch, idempotency_key)

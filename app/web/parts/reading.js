@@ -9,11 +9,15 @@ import { placeOf } from "./refusals.js";
 const MOST_CHANGES_LISTED = 100;
 const RACKS_PREVIEWED = 3;
 
+/** The page's own choice. The service adds up all the columns that are named as the power. */
+export const MORE_POWER = "more_power";
+
 const FIELDS = {
   id: "Name",
   power: "Power, in its own unit",
   power_kw: "Power, in kW",
   power_w: "Power, in W",
+  [MORE_POWER]: "More power, to add",
   unit: "Unit of the power",
   count: "Number of racks",
   devices: "Feed",
@@ -43,13 +47,14 @@ export function whatWasRead(title, reading, chosen, choose) {
   const columns = [...reading.columns, ...reading.columns_left_out].toSorted(
     (one, other) => one.column.length - other.column.length || one.column.localeCompare(other.column),
   );
+  const fields = reading.fields.flatMap((field) => (field === "power_w" ? [field, MORE_POWER] : field));
   const rows = [...Map.groupBy(columns, ({ column }) => column)].map(([letter, readAs]) => {
     const found = readAs[0].field ? readAs.map(({ field }) => finding(field)).join(" and ") : "Not read";
     const select = element(
       "select",
       { "aria-label": `${title}, column ${letter}`, "data-focus": `${title} ${letter}` },
       options([["", chosen.has(letter) ? "Detect" : found]]),
-      element("optgroup", { label: "Read it as" }, options(reading.fields.map((field) => [field, fieldName(field)]))),
+      element("optgroup", { label: "Read it as" }, options(fields.map((field) => [field, fieldName(field)]))),
     );
     select.value = chosen.get(letter) ?? "";
     select.addEventListener("change", () => choose(letter, select.value));

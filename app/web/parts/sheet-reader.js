@@ -1,12 +1,13 @@
 // Choosing spreadsheets, seeing how each column is read, and correcting that. Every change reads them again.
 
 import { element, fill, note } from "../core/dom.js";
-import { choiceField, fileField, folded, inLine, textField, textIn } from "./forms.js";
+import { choiceField, fileField, folded, inLine, isTicked, textField, textIn, tickField } from "./forms.js";
 import { capitalised } from "./limits.js";
-import { whatWasRead } from "./reading.js";
+import { MORE_POWER, whatWasRead } from "./reading.js";
 import { explain } from "./refusals.js";
 
-const OF_MANY_COLUMNS = ["devices", "zones", "limits"];
+const OF_MANY_COLUMNS = ["devices", "zones", "limits", "amps", "failover_amps"];
+const POWER = /^power(_k?w)?$/;
 const DECIMAL_MARKS = [
   ["", "Detect"],
   ["point", "Point (17.2)"],
@@ -23,6 +24,7 @@ export class SheetReader {
   #latest = 0;
   #tables = element("div.stack");
   #news = element("div.stack", { role: "status" });
+  #addRows = [];
   #options = {
     sheet: textField("Sheet", { placeholder: "detect", maxLength: 100 }),
     encoding: textField("Encoding", { placeholder: "detect", maxLength: 40 }),
@@ -48,6 +50,8 @@ export class SheetReader {
       control.addEventListener("click", () => restart((control.value = "")));
     }
     const settings = Object.values(this.#options);
+    if (labels.racks) this.#addRows = [tickField("Add up the rows of each rack, as in a list of equipment")];
+    ticks = [...this.#addRows, ...ticks];
     for (const field of [...settings, ...ticks]) field.addEventListener("change", () => this.#check());
     button.disabled = true;
     this.content = [
@@ -72,6 +76,7 @@ export class SheetReader {
     if (!files) return this.#show({}, note("warn", "The file has changed or gone. Choose it again."));
     const settings = Object.entries(this.#options).map(([name, field]) => [name, textIn(field)]);
     const options = { ...Object.fromEntries(settings), columns: this.#choices() };
+    if (this.#addRows.some(isTicked)) options.add_rows = true;
     try {
       const answer = await this.read(files, options);
       if (turn !== this.#latest) return;
@@ -96,7 +101,8 @@ export class SheetReader {
   #choices() {
     return Object.entries(this.#chosen).flatMap(([kind, chosen]) => {
       const prefix = kind === this.#pickers[0][0] ? "" : `${kind}.`;
-      return [...chosen].map(([letter, field]) => `${prefix}${field}=$${letter}`);
+      const power = [...chosen.values()].find((field) => POWER.test(field)) ?? "power";
+      return [...chosen].map(([letter, field]) => `${prefix}${field === MORE_POWER ? power : field}=$${letter}`);
     });
   }
 
@@ -117,8 +123,11 @@ export class SheetReader {
       // The reader takes only the named columns for such a field, so those that it found must be named too.
       const found = this.#readings[kind].columns.filter((read) => read.field.split(".")[0] === field);
       for (const { column } of found) if (!chosen.has(column)) chosen.set(column, field);
+    } else if (field === MORE_POWER) {
+      const found = this.#readings[kind].columns.filter((read) => POWER.test(read.field));
+      for (const { column } of found) if (!chosen.has(column)) chosen.set(column, "power");
     } else if (field !== "ignore") {
-      const meaning = (name) => name.replace(/^power(_k?w)?$/, "power");
+      const meaning = (name) => name.replace(POWER, "power");
       for (const [other, held] of chosen) if (meaning(held) === meaning(field)) chosen.delete(other);
     }
     chosen.delete(letter);
