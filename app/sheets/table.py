@@ -11,10 +11,11 @@ from app.sheets.cells import is_nothing
 from app.sheets.decoding import ASSUMED_CODE_PAGE, looks_misdecoded
 from app.sheets.findings import Findings, listed, quoted, refusal
 from app.sheets.formulas import restore
-from app.sheets.grid import Grid, Row, Unreadable, letter_of
+from app.sheets.grid import Grid, Row, Uncalculated, Unreadable, letter_of
 from app.sheets.header import Header
 from app.sheets.power import Figures, marks_shown
 from app.sheets.titles import Title, fold, title_of
+from app.sheets.units import other_unit
 
 IGNORE = "ignore"
 
@@ -49,6 +50,10 @@ class Column:
     def mostly(self, test: Callable[[str], object]) -> bool:
         passing = sum(times for cell, times in self.values.items() if test(cell))
         return passing > 0 and 2 * passing >= sum(self.values.values())
+
+    def may_hold(self, test: Callable[[str], object]) -> bool:
+        """`mostly`, for a column that must be refused, not left out, if its formulas have no results."""
+        return self.mostly(lambda cell: isinstance(cell, Uncalculated) or test(cell))
 
     def described(self) -> SheetColumn:
         sample = [cell[:_LONGEST_EXCERPT] for cell in self.cells[:_CELLS_SAMPLED]]
@@ -95,7 +100,9 @@ class Table:
                 raise self.refusal(f"no column is titled {quoted(wanted)}; there are {listed(map(str, self.columns))}")
             if len(found) > 1 and name not in ("devices", IGNORE):
                 raise self.refusal(f"{listed(map(str, found))} share a title; name one by its letter")
-            self._chosen.setdefault(name, []).extend(found)
+            if unit := other_unit(found[0].title, name, self.header.titles):
+                raise self.refusal(f"the title of {found[0]} says {unit}, which is another unit than {name} is in")
+            self._chosen[name] = list(dict.fromkeys([*self.chosen(name), *found]))
             self._taken.update(found)
 
     def chosen(self, name: str) -> list[Column]:
@@ -116,12 +123,16 @@ class Table:
             raise self.doubt(name, found)
         return self.take(found[0], name) if found else None
 
+    def pick_all(self, name: str, test: Callable[[Column], object]) -> list[Column]:
+        """For a field that several columns may hold."""
+        return [self.take(column, name) for column in self.chosen(name) or list(filter(test, self.free()))]
+
     def pick_titled(self, name: str, keys: Collection[str]) -> Column | None:
         return self.pick(name, lambda column: column.titled(keys))
 
-    def doubt(self, name: str, columns: list[Column]) -> RefusedError:
-        how = how_to_name(name, columns[0])
-        return self.refusal(f"{listed(map(str, columns))} could each hold the {name}; keep one, or say which {how}")
+    def doubt(self, name: str, columns: list[Column], otherwise: str = "") -> RefusedError:
+        how = f"keep one, or say which {how_to_name(name, *columns, last='or')}{otherwise}"
+        return self.refusal(f"{listed(map(str, columns))} could each hold the {name}; {how}")
 
     def refusal(self, cause: str) -> RefusedError:
         return refusal(self.header.number, cause)
@@ -150,15 +161,19 @@ class Table:
         self._left_out.append((row, reason))
 
     def warn_of_unseen(self, rows: list[Row]) -> None:
-        """Of rows that were read, though whoever looks at the workbook would think them gone."""
+        """Of cells that whoever looks at the workbook would see otherwise than they were read."""
         grid, read = self.grid, {column.index for column, _ in self._read_as}
-        struck = {number for number, column in grid.struck_cells if column in read}
         for column in self.columns:
             if column.index in read & grid.hidden_columns:
                 self.findings.warn(f"{column} is hidden in the workbook, but was read.")
-        for numbers, how in ((grid.hidden_rows, "hidden"), (struck, "struck through")):
-            found = [row.number for row in rows if row.number in numbers]
-            self.findings.warn_of_rows(found, f"{how} in the workbook, but read. Delete what should not count.")
+        for column in self.free():
+            cells = [row.cell(column.index) for row in (*grid.rows[self.header.first : self.header.end], *rows)]
+            if unknown := next((cell for cell in cells if isinstance(cell, Uncalculated)), None):
+                self.findings.warn(f"{column} was left out, and holds {unknown}.")
+        doubts = {"hidden in the workbook, but read. Delete what should not count.": grid.hidden_rows}
+        doubts |= {doubt: {row for row, column in cells if column in read} for doubt, cells in grid.doubts.items()}
+        for doubt, numbers in doubts.items():
+            self.findings.warn_of_rows([row.number for row in rows if row.number in numbers], doubt)
 
     def reading(self) -> SheetReading:
         read = {column for column, _ in self._read_as}
@@ -206,9 +221,10 @@ class Table:
         return [column for column in columns if column.title.text or column.cells]
 
 
-def how_to_name(name: str, column: Column | None = None) -> str:
+def how_to_name(name: str, *columns: Column, last: str = "and") -> str:
     """The end of a sentence that tells the caller how to settle a doubt."""
-    return f'with the column option, as in "{name}={letter_of(column.index) if column else "TITLE"}"'
+    choices = [f'"{name}={letter_of(column.index)}"' for column in columns] or [f'"{name}=TITLE"']
+    return f"with the column option, as in {listed(choices, last)}"
 
 
 def _folded(row: Row) -> str:
