@@ -63,5 +63,5 @@ $(BIN)/python:
 	touch $@ .venv/.runtime
 
 .venv/.kernels: .venv/.dev $(shell find app -name '*.py')
-	$(BIN)/python -m tests.warm_up
+	$(BIN)/python -m tests.support.warm_up
 	touch $@

@@ -10,8 +10,8 @@ from contextlib import closing, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from tests.databases import empty_database
-from tests.processes import Server, wait_for
+from tests.support.databases import empty_database
+from tests.support.processes import Server, wait_for
 
 _EXAMPLE_HALL = Path(__file__).parents[1] / "app/web/example-hall.json"
 

@@ -19,8 +19,8 @@ import numpy as np
 
 from benchmarks.floor_designs import Json, rooms
 from benchmarks.serving import CAPACITY_KW, FAILOVER_KW, bare_endpoint, new_hall, put
-from tests.databases import empty_database
-from tests.processes import Server
+from tests.support.databases import empty_database
+from tests.support.processes import Server
 
 _FIRST_RELEASE = "e9c3da0"
 _BATCH = 10_000

@@ -13,7 +13,7 @@ from contextlib import contextmanager, suppress
 import psutil
 
 from benchmarks.floor_designs import Json
-from tests.processes import Server, environment, free_port, wait_for
+from tests.support.processes import Server, environment, free_port, wait_for
 
 CAPACITY_KW, FAILOVER_KW = 1000, 1333
 

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from benchmarks.floor_cases import Case
 from benchmarks.serving import CAPACITY_KW, FAILOVER_KW, Caller, as_group, bare_endpoint, memory_mb, new_hall, put
-from tests.databases import KINDS, NO_POSTGRES, empty_database, postgres_is_running
-from tests.processes import Server
+from tests.support.databases import KINDS, NO_POSTGRES, empty_database, postgres_is_running
+from tests.support.processes import Server
 
 _POLICIES = ["worst_case", "adaptive"]
 _SAMPLES = 600

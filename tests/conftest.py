@@ -5,9 +5,10 @@ from functools import cache
 
 import pytest
 
-from tests.databases import KINDS, NO_POSTGRES, empty_database, postgres_is_running
-from tests.halls import HallOverHttp, expect
-from tests.processes import Server
+from app.domain import vouching
+from tests.support.databases import KINDS, NO_POSTGRES, empty_database, postgres_is_running
+from tests.support.halls import HallOverHttp, expect
+from tests.support.processes import Server
 
 SLOW_FOLDERS = ("operations", "web", "cli", "store", "releases", "api")
 
@@ -16,6 +17,16 @@ def pytest_collection_modifyitems(items):
     """The slowest first, so that no worker is left alone with a long file at the end."""
     rank = {folder: number for number, folder in enumerate(SLOW_FOLDERS)}
     items.sort(key=lambda item: rank.get(item.path.parent.name, len(rank)))
+
+
+@pytest.fixture(autouse=True)
+def disagreements():
+    """A test fails if a search and the exact check disagree in it, unless it empties this list."""
+    seen = []
+    vouching.listeners.append(listener := lambda: seen.append("see the captured log"))
+    yield seen
+    vouching.listeners.remove(listener)
+    assert not seen, vouching.DISAGREEMENT
 
 
 def require(present, message):

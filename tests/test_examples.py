@@ -8,9 +8,9 @@ import sys
 import pytest
 
 from tests.conftest import require
-from tests.databases import empty_database
-from tests.halls import HallOverHttp
-from tests.processes import EXAMPLES, Server, environment
+from tests.support.databases import empty_database
+from tests.support.halls import HallOverHttp
+from tests.support.processes import EXAMPLES, Server, environment
 
 KEY = "key-for-examples"
 

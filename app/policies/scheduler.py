@@ -42,6 +42,9 @@ class Scheduler:
 
     def decide(self, request: Request, *, by_rule: bool = True) -> Decision | None:
         """Safe places, or None if there is no room or a strict rule stops. Changes neither loads nor memory."""
+        # Searches count a segment's positions, and know none by name.
+        if any(rack.position in self.loads.occupants for rack in request):
+            return None
         tied = tied_to_rows(self.loads, request)
         budget.current().left += budget.FOR_EACH_DECISION
         if by_rule and not any(rack.devices for rack in request):

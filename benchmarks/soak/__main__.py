@@ -13,10 +13,10 @@ from pathlib import Path
 
 from benchmarks.soak.operator import HALLS, Operator
 from benchmarks.soak.verdict import faults_in
-from tests.databases import NO_POSTGRES, empty_database, postgres_is_running
-from tests.halls import HallOverHttp, expect
 from tests.operations.cable import Cable
-from tests.processes import Server, twinfeed
+from tests.support.databases import NO_POSTGRES, empty_database, postgres_is_running
+from tests.support.halls import HallOverHttp, expect
+from tests.support.processes import Server, twinfeed
 
 _OPERATORS = 6
 _CALM_S = 40

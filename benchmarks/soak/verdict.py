@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from benchmarks.soak.operator import HALLS, Json, Operator
-from tests.floors import PlainHall
-from tests.halls import HallOverHttp
+from tests.support.floors import PlainHall
+from tests.support.halls import HallOverHttp
 
 _EVENTS_BETWEEN_SIMULATIONS = 200
 """Simulating every failure after every event would take longer than the soak."""

@@ -3,7 +3,7 @@ import json
 
 import pytest
 
-from tests.halls import FOUR_DEVICES, expect, refused
+from tests.support.halls import FOUR_DEVICES, expect, refused
 
 JSON = {"Content-Type": "application/json"}
 

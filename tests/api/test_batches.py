@@ -1,8 +1,8 @@
 import csv
 import io
 
-from tests.halls import as_racks, expect, refused
-from tests.oracle import excesses
+from tests.support.halls import as_racks, expect, refused
+from tests.support.oracle import excesses
 
 
 def test_a_batch_is_all_or_none(hall):

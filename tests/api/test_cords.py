@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.halls import TREE, expect, refused
+from tests.support.halls import TREE, expect, refused
 
 
 def loads(hall):

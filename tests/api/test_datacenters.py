@@ -1,6 +1,6 @@
 import pytest
 
-from tests.halls import FOUR_DEVICES, TREE, HallOverHttp, every_item, expect, refused
+from tests.support.halls import FOUR_DEVICES, TREE, HallOverHttp, every_item, expect, refused
 
 
 def test_what_was_put_is_read_back_and_can_be_put_again(new_hall, http):

@@ -1,7 +1,7 @@
 import pytest
 
-from tests.halls import TREE, as_racks, expect, refused
-from tests.oracle import excesses
+from tests.support.halls import TREE, as_racks, expect, refused
+from tests.support.oracle import excesses
 
 POLICIES = ["adaptive", "worst_case", "small_demands", "stochastic", "first_fit", "balanced", "random"]
 

@@ -4,9 +4,9 @@ import copy
 
 import pytest
 
-from tests.databases import back_up, sql
-from tests.halls import FOUR_DEVICES, HallOverHttp, expect, refused
-from tests.processes import twinfeed
+from tests.support.databases import back_up, sql
+from tests.support.halls import FOUR_DEVICES, HallOverHttp, expect, refused
+from tests.support.processes import twinfeed
 
 FLOOR = FOUR_DEVICES | {
     "policy": "first_fit",

@@ -1,7 +1,7 @@
 import pytest
 
-from tests.halls import as_racks, expect, refused
-from tests.oracle import excesses
+from tests.support.halls import as_racks, expect, refused
+from tests.support.oracle import excesses
 
 NEWCOMERS = [{"id": "new", "power_kw": 50, "count": 2, "labels": {"team": "ai"}}]
 

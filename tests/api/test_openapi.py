@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from app.domain.errors import Code
-from tests.processes import TWINFEED, Server
+from tests.support.processes import TWINFEED, Server
 
 
 def test_the_document_names_every_error_code_and_the_unit_of_every_figure(shared_server):

@@ -5,10 +5,10 @@ import random
 import pytest
 
 from app.domain.supply import Device
-from tests.halls import as_racks, expect, refused
-from tests.oracle import draw, excesses
-from tests.plans import SMALL_PLAN, long_plan, wait_for_job
-from tests.processes import wait_for
+from tests.support.halls import as_racks, expect, refused
+from tests.support.oracle import draw, excesses
+from tests.support.plans import SMALL_PLAN, long_plan, wait_for_job
+from tests.support.processes import wait_for
 
 
 @pytest.mark.parametrize("method", ["best", "config_lp"])

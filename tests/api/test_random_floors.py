@@ -6,9 +6,9 @@ from fractions import Fraction
 import pytest
 
 from app.policies.options import OPTIONS
-from tests import oracle
-from tests.floors import PlainHall, narrow, random_rack, random_spec
-from tests.halls import as_racks, expect
+from tests.support import oracle
+from tests.support.floors import PlainHall, narrow, random_rack, random_spec
+from tests.support.halls import as_racks, expect
 
 
 class History:

@@ -8,9 +8,9 @@ from dataclasses import replace
 import pytest
 
 from app.domain.hall import Hall
-from tests.databases import sql
-from tests.halls import as_racks, expect, watts
-from tests.oracle import draw, excesses, open_pairs, random_hall, valid_pairs
+from tests.support.databases import sql
+from tests.support.halls import as_racks, expect, watts
+from tests.support.oracle import draw, excesses, open_pairs, random_hall, valid_pairs
 
 POLICIES = ["adaptive", "worst_case", "small_demands", "stochastic", "first_fit", "balanced", "random"]
 

@@ -1,8 +1,8 @@
 import json
 
-from tests.halls import TREE, as_racks, expect, refused
-from tests.oracle import draw, excesses
-from tests.processes import EXAMPLES
+from tests.support.halls import TREE, as_racks, expect, refused
+from tests.support.oracle import draw, excesses
+from tests.support.processes import EXAMPLES
 
 
 def test_the_state_gives_loads_headroom_and_stranded_power(hall):

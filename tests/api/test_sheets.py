@@ -5,10 +5,10 @@ import pytest
 
 from app.client import Client
 from app.schemas.sheets import XLSX
-from tests.halls import TREE, as_racks, expect, refused
-from tests.oracle import excesses
-from tests.processes import EXAMPLES
 from tests.sheets.sheets import workbook
+from tests.support.halls import TREE, as_racks, expect, refused
+from tests.support.oracle import excesses
+from tests.support.processes import EXAMPLES
 
 FLOOR = {
     "zones": [{"id": "air", "limits": {"cooling_kw": 100, "weight_kg": 2000, "ports": 50}}],

@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from tests.halls import FOUR_DEVICES, TREE, HallOverHttp, expect, refused
+from tests.support.halls import FOUR_DEVICES, TREE, HallOverHttp, expect, refused
 
 SEGMENTS = [{"id": "s", "devices": ["a1", "b1"], "positions": 2, "zones": ["air"]}]
 FLOOR = TREE | {"segments": SEGMENTS, "zones": [{"id": "air", "limits": {"cooling_kw": 30, "weight_kg": 900}}]}

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.processes import twinfeed
+from tests.support.processes import twinfeed
 
 
 @pytest.fixture

@@ -4,9 +4,9 @@ import pytest
 
 from app.domain.supply import Device
 from app.sheets.reader import read_sheet
-from tests.halls import as_racks
-from tests.oracle import excesses
-from tests.processes import twinfeed
+from tests.support.halls import as_racks
+from tests.support.oracle import excesses
+from tests.support.processes import twinfeed
 
 NAMES = ["[red]Köln", "=1+1", "007", "d", "e", "f"]
 

@@ -8,8 +8,8 @@ import httpx
 import pytest
 
 from tests.client.proxy import proxy_for, refuse
-from tests.halls import TREE, HallOverHttp, expect
-from tests.processes import EXAMPLES, twinfeed
+from tests.support.halls import TREE, HallOverHttp, expect
+from tests.support.processes import EXAMPLES, twinfeed
 
 MARKUP = "[bold]x[/oops] :smile: " + "long" * 25
 

@@ -3,8 +3,8 @@ import uuid
 
 import pytest
 
-from tests.halls import HallOverHttp, expect
-from tests.processes import EXAMPLES, twinfeed
+from tests.support.halls import HallOverHttp, expect
+from tests.support.processes import EXAMPLES, twinfeed
 
 TEMPLATES = EXAMPLES / "hall-sheets"
 

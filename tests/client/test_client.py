@@ -10,8 +10,8 @@ import pytest
 import app.client
 from app.client import Client, DatacenterSpec, DemandSpec, DeviceSpec, ProblemError
 from tests.client.proxy import add_fields
-from tests.halls import TREE
-from tests.processes import wait_for
+from tests.support.halls import TREE
+from tests.support.processes import wait_for
 
 PLAN = {"capacity_kw": 100, "failover_kw": 200, "demands": [{"power_kw": 200, "count": 2}], "time_limit_s": 5}
 

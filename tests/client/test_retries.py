@@ -9,7 +9,7 @@ import pytest
 
 from app.client import Client, NoAnswerError, ProblemError, connection
 from tests.client.proxy import gateway_gives_up, lose_answer, lose_request, refuse
-from tests.halls import expect
+from tests.support.halls import expect
 
 every_loss = pytest.mark.parametrize("loss", [lose_answer, lose_request, gateway_gives_up])
 

@@ -11,8 +11,8 @@ from app.domain.units import to_watts
 from app.domain.vouching import add_checked
 from app.moves.totals import balance, usable_w
 from app.placement.room import largest_ever_w, largest_placeable_w
-from tests import oracle
-from tests.pairs import add, objection, on_pairs, pair_named
+from tests.support import oracle
+from tests.support.pairs import add, objection, on_pairs, pair_named
 
 
 def test_limits_are_exact_to_the_watt():

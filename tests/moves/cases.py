@@ -11,8 +11,8 @@ from app.moves import exhaustive, question
 from app.moves.ledger import relocations_of, total
 from app.moves.model import MoveModel
 from app.planner.deadline import Deadline
-from tests import oracle
-from tests.pairs import pair_named
+from tests.support import oracle
+from tests.support.pairs import pair_named
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,8 @@ from app.moves.make_room import make_room
 from app.moves.question import MovePlan, Question, Resident, Upkeep, loads_of
 from app.planner.deadline import Deadline
 from app.schemas.demands import Demand
-from tests.floors import PlainHall, narrow, random_rack, random_spec
 from tests.moves.cases import by_exhaustive_search, by_model
+from tests.support.floors import PlainHall, narrow, random_rack, random_spec
 
 
 def part_full(rng, floor, racks):

@@ -9,9 +9,9 @@ from app.domain.hall import Hall
 from app.domain.supply import Device
 from app.moves import make_room as making
 from app.moves.question import MovePlan
-from tests import oracle
 from tests.moves.cases import Arrival, Referee, Resident, as_asked, as_held, as_pairs, small_question
-from tests.pairs import add, objection, on_pairs
+from tests.support import oracle
+from tests.support.pairs import add, objection, on_pairs
 
 FOUR = Hall.identical(4, 1000, 1000)
 STACKED = [Resident(pair, 500, movable=True) for pair in [(0, 1), (0, 1), (2, 3), (2, 3)]]

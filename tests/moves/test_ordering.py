@@ -8,7 +8,7 @@ from app.domain.racks import Place
 from app.domain.safety import violations
 from app.moves import ordering
 from tests.moves.cases import Referee, Resident, as_held, as_pairs
-from tests.pairs import on_pairs, pair_w
+from tests.support.pairs import on_pairs, pair_w
 
 
 def order_moves(loads, residents, moves):

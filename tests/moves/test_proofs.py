@@ -9,9 +9,9 @@ from app.moves.bounds import moves_needed
 from app.moves.ordering import order_moves
 from app.moves.question import MovePlan, Question
 from app.placement.room import largest_placeable_w
-from tests import oracle
 from tests.moves.cases import Arrival, Resident, as_asked, as_held, by_exhaustive_search, by_model, small_question
-from tests.pairs import add, objection, on_pairs, pair_named
+from tests.support import oracle
+from tests.support.pairs import add, objection, on_pairs, pair_named
 
 
 def at_least(question):

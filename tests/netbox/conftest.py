@@ -8,10 +8,10 @@ import httpx
 import pytest
 
 from tests.client.proxy import proxy_for
-from tests.halls import HallOverHttp
 from tests.netbox import recording, untidy_site
 from tests.netbox.operators import Operator
 from tests.netbox.real import RealNetBox
+from tests.support.halls import HallOverHttp
 
 MODE = os.environ.get("TWINFEED_TEST_NETBOX")
 

@@ -4,9 +4,9 @@ from typer.testing import CliRunner
 
 from app.cli.main import cli
 from app.domain.errors import RefusedError, SetupError
-from tests.halls import expect
 from tests.netbox.recording import BODY_UNREAD, TOKENS
 from tests.netbox.untidy_site import RATINGS
+from tests.support.halls import expect
 
 REQUESTS_OF_A_READING = 10
 """The site, then 11 racks, 6 panels and 20 feeds in pages of five."""

@@ -16,8 +16,8 @@ import httpx
 import psycopg
 from sqlalchemy import make_url
 
-from tests.databases import NO_POSTGRES, POSTGRES_URL, postgres_is_running
-from tests.processes import free_port, wait_for
+from tests.support.databases import NO_POSTGRES, POSTGRES_URL, postgres_is_running
+from tests.support.processes import free_port, wait_for
 
 VERSION = "4.7.3"
 PAGE_SIZE = 5

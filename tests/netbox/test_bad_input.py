@@ -7,7 +7,7 @@ import pytest
 from tests.netbox.operators import passing
 from tests.netbox.recording import TOKENS
 from tests.netbox.untidy_site import RATINGS
-from tests.processes import free_port
+from tests.support.processes import free_port
 
 
 def refusal(operator, *more, status=1, **options):

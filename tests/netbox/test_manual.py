@@ -4,7 +4,7 @@ import subprocess
 from pathlib import Path
 
 from tests.netbox.untidy_site import SINGLE
-from tests.processes import TWINFEED, environment
+from tests.support.processes import TWINFEED, environment
 
 PAGE = Path(__file__).parents[2] / "docs" / "netbox.md"
 

@@ -1,10 +1,10 @@
 import pytest
 
 from tests.client.proxy import gateway_gives_up, lose_answer, lose_request, refuse
-from tests.halls import expect
 from tests.netbox.operators import REQUESTS_OF_A_READING, passing
 from tests.netbox.recording import TOKENS
 from tests.netbox.untidy_site import B2, THREE_PHASE, feed
+from tests.support.halls import expect
 
 NEW, NEW_ID = "New/é", 10
 PLANNED = {"status": "planned"}

@@ -12,7 +12,7 @@ from app.netbox.inventory import Feed, Inventory, Panel, Rack, Site
 from app.netbox.power import PowerRule
 from app.netbox.pull import Pull, PullRequest
 from app.netbox.supply import Supply
-from tests.halls import HallOverHttp, expect
+from tests.support.halls import HallOverHttp, expect
 
 PANELS = [f"{side}{number}" for side in "ABC" for number in (1, 2, 3)]
 PARENTS = {panel: f"UPS-{panel[0]}" for panel in PANELS} | dict.fromkeys(["UPS-A", "UPS-B", "UPS-C"])

@@ -3,9 +3,9 @@ import json
 import pytest
 
 from tests.client.proxy import refuse
-from tests.halls import expect
 from tests.netbox.operators import passing
 from tests.netbox.untidy_site import B2, PANELS, RATINGS, SMALL, feed
+from tests.support.halls import expect
 
 PULLED = {
     "R1": (2.65, "A1", "B1"),

@@ -1,6 +1,6 @@
 """A site with the kinds of rack that inventories really hold, and a second site that must stay out of it."""
 
-from tests.halls import expect
+from tests.support.halls import expect
 
 B2 = "B2, east"
 PANELS = {"A1": 1, "B1": 1, "A2": 2, B2: 2, "=Spare": None, "Réserve": None}

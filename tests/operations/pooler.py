@@ -11,7 +11,7 @@ from pathlib import Path
 from sqlalchemy import make_url
 
 from tests.conftest import require
-from tests.processes import free_port, wait_for
+from tests.support.processes import free_port, wait_for
 
 PGBOUNCER = shutil.which("pgbouncer") or shutil.which("pgbouncer", path="/usr/sbin")
 # Taking its connections in turn, it moves a client to another session with nearly every transaction.

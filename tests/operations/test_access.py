@@ -1,9 +1,9 @@
 import pytest
 
-from tests.databases import empty_database
-from tests.halls import HallOverHttp, expect, refused
-from tests.plans import SMALL_PLAN
-from tests.processes import Server, twinfeed
+from tests.support.databases import empty_database
+from tests.support.halls import HallOverHttp, expect, refused
+from tests.support.plans import SMALL_PLAN
+from tests.support.processes import Server, twinfeed
 
 WRITER, UNLABELLED, READER = "w-3f9c1a7e5b", "u-8d2e6b4a1c", "r-5a7c9e1f3b"
 

@@ -2,9 +2,9 @@
 
 import pytest
 
-from tests.databases import back_up, restore, sql
-from tests.halls import HallOverHttp, expect
-from tests.processes import Server, twinfeed
+from tests.support.databases import back_up, restore, sql
+from tests.support.halls import HallOverHttp, expect
+from tests.support.processes import Server, twinfeed
 
 
 @pytest.mark.long

@@ -8,8 +8,8 @@ import pytest
 from sqlalchemy import make_url
 
 from tests.conftest import require
-from tests.databases import NO_POSTGRES, POSTGRES_URL, postgres_is_running, sql
-from tests.processes import Process, free_port, running_first, twinfeed
+from tests.support.databases import NO_POSTGRES, POSTGRES_URL, postgres_is_running, sql
+from tests.support.processes import Process, free_port, running_first, twinfeed
 
 
 def administer(statement):

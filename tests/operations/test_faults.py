@@ -8,11 +8,11 @@ import psutil
 import pytest
 
 from tests.conftest import require
-from tests.databases import NO_POSTGRES, empty_database, postgres_is_running, sql
-from tests.halls import HallOverHttp, expect, refused
 from tests.operations.cable import Cable
-from tests.plans import long_plan, wait_for_job
-from tests.processes import Server, is_alive, twinfeed, wait_for
+from tests.support.databases import NO_POSTGRES, empty_database, postgres_is_running, sql
+from tests.support.halls import HallOverHttp, expect, refused
+from tests.support.plans import long_plan, wait_for_job
+from tests.support.processes import Server, is_alive, twinfeed, wait_for
 
 
 def assert_out_of_service(server, response):

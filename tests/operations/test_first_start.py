@@ -14,9 +14,9 @@ import httpx
 import pytest
 
 from app.placement.room import PLAIN, as_new, largest_ever_w, largest_placeable_w
-from tests import oracle
-from tests.halls import HallOverHttp, expect, refused
-from tests.processes import Server, environment, running_first, twinfeed, wait_for
+from tests.support import oracle
+from tests.support.halls import HallOverHttp, expect, refused
+from tests.support.processes import Server, environment, running_first, twinfeed, wait_for
 
 EXAMPLE_HALL = json.loads((Path(__file__).parents[2] / "app/web/example-hall.json").read_text())
 

@@ -5,10 +5,10 @@ import re
 import httpx
 import pytest
 
-from tests.databases import empty_database
-from tests.halls import HallOverHttp, expect, refused
-from tests.plans import SMALL_PLAN
-from tests.processes import Server
+from tests.support.databases import empty_database
+from tests.support.halls import HallOverHttp, expect, refused
+from tests.support.plans import SMALL_PLAN
+from tests.support.processes import Server
 
 KEY = "k-6b1d9e4f2a"
 

@@ -7,7 +7,7 @@ from functools import partial
 
 import pytest
 
-from tests.processes import TWINFEED, environment, running_first
+from tests.support.processes import TWINFEED, environment, running_first
 
 PACKAGE = {
     "__init__": "",

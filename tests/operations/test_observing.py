@@ -3,8 +3,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from tests.halls import HallOverHttp, expect
-from tests.processes import Server, wait_for
+from tests.support.halls import HallOverHttp, expect
+from tests.support.processes import Server, wait_for
 
 
 def scrape(http):

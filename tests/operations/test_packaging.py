@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.databases import sql
-from tests.processes import TWINFEED, environment
+from tests.support.databases import sql
+from tests.support.processes import TWINFEED, environment
 
 ROOT = Path(__file__).parents[2]
 

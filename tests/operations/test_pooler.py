@@ -10,11 +10,11 @@ from app.domain.errors import RefusedError
 from app.store.database import Database
 from app.store.job_queue import JobQueue
 from app.store.silent_sessions import SilentSessionWatch
-from tests.databases import sql
-from tests.halls import HallOverHttp, expect
 from tests.operations.pooler import pooled
-from tests.plans import SMALL_PLAN, wait_for_job
-from tests.processes import Server, free_port, twinfeed, wait_for
+from tests.support.databases import sql
+from tests.support.halls import HallOverHttp, expect
+from tests.support.plans import SMALL_PLAN, wait_for_job
+from tests.support.processes import Server, free_port, twinfeed, wait_for
 
 SETTINGS = (
     "SELECT current_setting('lock_timeout'), current_setting('idle_in_transaction_session_timeout'), "

@@ -11,10 +11,10 @@ import psycopg
 import pytest
 
 from tests.conftest import require
-from tests.databases import NO_POSTGRES, WAITING, empty_database, postgres_is_running, sql
-from tests.halls import HallOverHttp, as_racks, expect
-from tests.oracle import excesses
-from tests.processes import Server, twinfeed, wait_for
+from tests.support.databases import NO_POSTGRES, WAITING, empty_database, postgres_is_running, sql
+from tests.support.halls import HallOverHttp, as_racks, expect
+from tests.support.oracle import excesses
+from tests.support.processes import Server, twinfeed, wait_for
 
 CLIENTS = 16
 

@@ -8,11 +8,11 @@ from sqlalchemy import make_url
 
 from app.domain.errors import RefusedError
 from app.store.database import Database
-from tests.databases import POSTGRES_URL
-from tests.halls import HallOverHttp, expect, refused
 from tests.operations.pooler import pooled
-from tests.plans import SMALL_PLAN, long_plan, wait_for_job
-from tests.processes import Server
+from tests.support.databases import POSTGRES_URL
+from tests.support.halls import HallOverHttp, expect, refused
+from tests.support.plans import SMALL_PLAN, long_plan, wait_for_job
+from tests.support.processes import Server
 
 
 @contextmanager

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.halls import expect, refused
+from tests.support.halls import expect, refused
 
 
 @pytest.fixture

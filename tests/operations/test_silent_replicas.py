@@ -7,10 +7,10 @@ import psycopg
 import pytest
 
 from tests.conftest import require
-from tests.databases import NO_POSTGRES, WAITING, empty_database, postgres_is_running, sql
-from tests.halls import HallOverHttp, expect, refused
 from tests.operations.cable import Cable
-from tests.processes import Server, twinfeed, wait_for
+from tests.support.databases import NO_POSTGRES, WAITING, empty_database, postgres_is_running, sql
+from tests.support.halls import HallOverHttp, expect, refused
+from tests.support.processes import Server, twinfeed, wait_for
 
 pytestmark = pytest.mark.long
 

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from tests.databases import empty_database
-from tests.halls import expect, refused
-from tests.plans import SMALL_PLAN
-from tests.processes import Process, Server, running_first, wait_for
+from tests.support.databases import empty_database
+from tests.support.halls import expect, refused
+from tests.support.plans import SMALL_PLAN
+from tests.support.processes import Process, Server, running_first, wait_for
 
 NO_SOLVER_LIBRARY = "import sys; sys.modules['ortools.sat'] = None"
 

@@ -6,10 +6,10 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from app.store.engines import LONGEST_WAL_BYTES
-from tests.databases import empty_database, sql
-from tests.halls import HallOverHttp, expect
-from tests.plans import SMALL_PLAN, wait_for_job
-from tests.processes import Server, running_first
+from tests.support.databases import empty_database, sql
+from tests.support.halls import HallOverHttp, expect
+from tests.support.plans import SMALL_PLAN, wait_for_job
+from tests.support.processes import Server, running_first
 
 # Notes each connection's settings at its first change, and whether the write lock is held at each checkpoint.
 SPY = """

@@ -7,7 +7,7 @@ from contextlib import closing, suppress
 import psutil
 import pytest
 
-from tests.processes import Process, Server, is_alive, running_first, wait_for
+from tests.support.processes import Process, Server, is_alive, running_first, wait_for
 
 pytestmark = pytest.mark.long
 

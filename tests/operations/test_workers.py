@@ -6,10 +6,10 @@ import psycopg
 import pytest
 
 from tests.conftest import require
-from tests.databases import KINDS, NO_POSTGRES, postgres_is_running, sql
-from tests.halls import expect
-from tests.plans import SMALL_PLAN, long_plan, wait_for_job
-from tests.processes import Process, Server, is_alive, wait_for
+from tests.support.databases import KINDS, NO_POSTGRES, postgres_is_running, sql
+from tests.support.halls import expect
+from tests.support.plans import SMALL_PLAN, long_plan, wait_for_job
+from tests.support.processes import Process, Server, is_alive, wait_for
 
 
 @pytest.mark.long

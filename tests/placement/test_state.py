@@ -20,9 +20,9 @@ from app.placement.search import cheapest_place, scratch_for
 from app.placement.state import ADD, UNDO, UNLIMITED, apply, inherited, state_of
 from app.placement.tracing import as_places, as_rows, blank_entries, nowhere, trace
 from app.services.halls.violations import violation
-from tests import oracle
-from tests.floors import PlainHall, random_rack, random_spec
-from tests.halls import as_racks, watts
+from tests.support import oracle
+from tests.support.floors import PlainHall, random_rack, random_spec
+from tests.support.halls import as_racks, watts
 
 
 def contents(hall, state):

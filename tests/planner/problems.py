@@ -8,7 +8,7 @@ from ortools.linear_solver import pywraplp
 
 from app.domain.hall import Hall
 from app.planner.plan import PlanProblem
-from tests import oracle
+from tests.support import oracle
 
 
 def random_problem(rng, most_demands):

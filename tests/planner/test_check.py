@@ -6,7 +6,7 @@ import pytest
 from app.domain.hall import Hall
 from app.planner import check
 from app.planner.plan import PlanProblem
-from tests import oracle
+from tests.support import oracle
 
 
 @pytest.fixture(autouse=True, params=["one by one", "at once"])

@@ -8,7 +8,7 @@ from app.placement.compiled_loads import CompiledLoads
 from app.policies.memory import Memory
 from app.policies.options import OPTIONS
 from app.policies.scheduler import CALLER, Decision, Scheduler
-from tests.pairs import on_pairs
+from tests.support.pairs import on_pairs
 
 
 class Answer(NamedTuple):

@@ -6,10 +6,10 @@ from app.domain.hall import Hall
 from app.domain.racks import Rack
 from app.policies import batch
 from app.policies.options import OPTIONS
-from tests import oracle
 from tests.moves.cases import Arrival, small_question
-from tests.pairs import on_pairs, pair_named, pair_w
 from tests.policies.harness import Answer, fill, start
+from tests.support import oracle
+from tests.support.pairs import on_pairs, pair_named, pair_w
 
 FOUR = Hall.identical(4, 1000, 1000)
 

@@ -14,8 +14,8 @@ from app.placement.presets import BEST_FIT
 from app.placement.rows import RowSearch
 from app.policies.batch import place_batch
 from app.policies.options import OPTIONS
-from tests.floors import PlainHall, narrow, random_rack, random_spec
 from tests.policies.harness import restarted, start
+from tests.support.floors import PlainHall, narrow, random_rack, random_spec
 
 
 def random_request(rng, plain, number):

@@ -9,9 +9,9 @@ from app.domain.hall import Hall
 from app.domain.supply import Device
 from app.policies.memory import Memory
 from app.policies.scheduler import Scheduler
-from tests import oracle
-from tests.pairs import pair_named, pair_w
 from tests.policies.harness import adopt, decide, fill, pin, place, release, resize, restarted, start
+from tests.support import oracle
+from tests.support.pairs import pair_named, pair_w
 
 PAPER = ["worst_case", "small_demands", "stochastic"]
 LENIENT = [*PAPER, "first_fit", "balanced", "random"]

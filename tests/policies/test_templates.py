@@ -13,9 +13,9 @@ from app.policies.templates.policy import REMEMBERED
 from app.policies.templates.template import make_template
 from app.simulation.bound import upper_bound_w
 from app.simulation.distributions import as_requests, draw_stream
-from tests import oracle
-from tests.pairs import on_pairs
 from tests.policies.harness import adopt, fill, place, start
+from tests.support import oracle
+from tests.support.pairs import on_pairs
 
 
 def test_a_forecast_leans_towards_large_demands_and_less_so_the_longer_it_is():

@@ -13,10 +13,10 @@ from app.cli.main import cli
 from app.domain.errors import Code
 from app.policies.options import OPTIONS
 from app.settings import Settings
-from tests.databases import KINDS, back_up, empty_database
-from tests.halls import TREE, HallOverHttp, expect
-from tests.plans import SMALL_PLAN
-from tests.processes import EXAMPLES, Server
+from tests.support.databases import KINDS, back_up, empty_database
+from tests.support.halls import TREE, HallOverHttp, expect
+from tests.support.plans import SMALL_PLAN
+from tests.support.processes import EXAMPLES, Server
 
 FOLDER = Path(__file__).parent
 KEY = {"Idempotency-Key": "recorded"}

@@ -5,11 +5,11 @@ import shutil
 
 import pytest
 
-from tests.databases import restore
-from tests.halls import HallOverHttp, expect
-from tests.plans import wait_for_job
-from tests.processes import Server, twinfeed
 from tests.releases.record import FOLDER, KEY, contents, interface
+from tests.support.databases import restore
+from tests.support.halls import HallOverHttp, expect
+from tests.support.plans import wait_for_job
+from tests.support.processes import Server, twinfeed
 
 pytestmark = pytest.mark.parametrize(
     "release", sorted(path.parent for path in FOLDER.glob("*/interface.txt")), ids=lambda folder: folder.name

@@ -6,8 +6,8 @@ from app.domain.racks import Place, Rack
 from app.domain.supply import Device
 from app.simulation import bound
 from app.simulation.distributions import as_requests
-from tests import oracle
-from tests.pairs import pair_named
+from tests.support import oracle
+from tests.support.pairs import pair_named
 
 
 def upper_bound_w(hall, powers_w, installed=()):

@@ -6,7 +6,7 @@ from app.domain.hall import Hall
 from app.moves.totals import usable_w
 from app.placement.room import largest_ever_w
 from app.simulation.distributions import DISTRIBUTIONS, draw_stream
-from tests.oracle import random_hall
+from tests.support.oracle import random_hall
 
 
 @pytest.mark.parametrize("name", DISTRIBUTIONS)

@@ -13,10 +13,10 @@ from app.services.operations.audit import audit
 from app.store.database import Database
 from app.store.migrate import upgrade
 from app.store.tables import metadata
-from tests.databases import restore, sql
-from tests.halls import watts
-from tests.processes import free_port, twinfeed
 from tests.releases.record import FOLDER
+from tests.support.databases import restore, sql
+from tests.support.halls import watts
+from tests.support.processes import free_port, twinfeed
 
 
 def test_the_migrations_build_exactly_the_tables_in_the_code(database_url):

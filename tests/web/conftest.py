@@ -6,9 +6,9 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.conftest import require
-from tests.databases import empty_database
-from tests.halls import HallOverHttp, every_item
-from tests.processes import Server
+from tests.support.databases import empty_database
+from tests.support.halls import HallOverHttp, every_item
+from tests.support.processes import Server
 
 # The headless shell is Chromium without its windows, and opens a page with half the work.
 BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")

@@ -4,8 +4,8 @@ import pytest
 from playwright.sync_api import expect
 
 from app.api.routes.page import FOLDER
-from tests.halls import HallOverHttp
-from tests.processes import EXAMPLES, Server
+from tests.support.halls import HallOverHttp
+from tests.support.processes import EXAMPLES, Server
 from tests.web.actions import button, device_row, place, press
 
 

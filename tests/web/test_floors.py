@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests import halls
+from tests.support import halls
 from tests.web.actions import button, describe_rack, dialog, fill_in, finish, press, show_more
 
 FLOOR = {

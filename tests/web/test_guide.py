@@ -5,9 +5,9 @@ import shlex
 
 from playwright.sync_api import expect
 
-from tests import halls
-from tests.halls import HallOverHttp
-from tests.processes import EXAMPLES, twinfeed
+from tests.support import halls
+from tests.support.halls import HallOverHttp
+from tests.support.processes import EXAMPLES, twinfeed
 from tests.web.actions import button, change_device, describe_rack, device_row, dialog, fill_in, finish, news_of, press
 
 GUIDE = EXAMPLES.parent / "docs" / "guide.md"

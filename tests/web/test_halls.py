@@ -5,8 +5,8 @@ import uuid
 import pytest
 from playwright.sync_api import expect
 
-from tests import halls
-from tests.halls import TREE, HallOverHttp
+from tests.support import halls
+from tests.support.halls import TREE, HallOverHttp
 from tests.web.actions import button, device_row
 
 

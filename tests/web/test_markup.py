@@ -4,9 +4,9 @@ import uuid
 
 from playwright.sync_api import expect
 
-from tests import halls
-from tests.halls import HallOverHttp
 from tests.sheets.sheets import workbook
+from tests.support import halls
+from tests.support.halls import HallOverHttp
 from tests.web import actions
 from tests.web.actions import button, change_device, choose_sheet, describe_rack, dialog, fill_in, finish, press
 

@@ -5,9 +5,9 @@ import uuid
 import pytest
 from playwright.sync_api import expect
 
-from tests import halls
-from tests.halls import HallOverHttp
-from tests.plans import long_plan
+from tests.support import halls
+from tests.support.halls import HallOverHttp
+from tests.support.plans import long_plan
 from tests.web.actions import button, choose_sheet, dialog, fill_in, finish, news_of, press, read_as
 
 

@@ -2,8 +2,8 @@
 
 from playwright.sync_api import expect
 
-from tests import halls
 from tests.sheets.sheets import workbook
+from tests.support import halls
 from tests.web.actions import button, choose_sheet, dialog, finish, news_of, read_as
 
 

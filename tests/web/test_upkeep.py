@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests import halls
+from tests.support import halls
 from tests.web.actions import button, change_device, device_row, dialog, fill_in, finish, news_of, place, press
 
 

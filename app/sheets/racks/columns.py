@@ -53,7 +53,7 @@ class HallNames:
 
     @classmethod
     def of(cls, hall: Hall) -> Self:
-        floor, parents = hall.floor, {device.parent for device in hall.devices if device.parent}
+        floor, parents = hall.floor, set(hall.names(hall.supply.sources))
         return cls(hall.number, parents, floor.segment_of, floor.number, floor.rows, floor.resources)
 
 

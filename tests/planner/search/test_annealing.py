@@ -6,8 +6,8 @@ from app.planner.deadline import NEVER
 from app.planner.layouts import as_pairs, loose_layout
 from app.planner.plan import PlanProblem
 from app.planner.search.annealing import Style, anneal
-from tests import oracle
 from tests.planner.problems import ascending_problem, devices_if_safe
+from tests.support import oracle
 
 
 @pytest.mark.parametrize("seed", range(30))

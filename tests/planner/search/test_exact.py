@@ -7,8 +7,8 @@ from app.planner.layouts import as_pairs
 from app.planner.plan import PlanProblem
 from app.planner.search import exact
 from app.planner.solve import solve
-from tests import oracle
 from tests.planner.problems import ascending_problem, fewest_devices
+from tests.support import oracle
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -13,8 +13,8 @@ from app.policies.adaptive.effort import EFFORTS
 from app.policies.adaptive.greedy import NO_FIT, Rule, pair_costs, play_futures
 from app.policies.adaptive.waste import expected_waste
 from app.policies.adaptive.weights import weights_for
-from tests import oracle
-from tests.pairs import on_pairs, pair_named
+from tests.support import oracle
+from tests.support.pairs import on_pairs, pair_named
 
 
 def board_and_rule(loads):

@@ -12,9 +12,9 @@ from app.policies.adaptive import greedy, shortlist, waste
 from app.policies.adaptive.policy import warm_up
 from app.policies.memory import Memory
 from app.policies.scheduler import Scheduler
-from tests import oracle
-from tests.pairs import objection, pair_named, pair_w
 from tests.policies.harness import adopt, decide, fill, pin, place, release, restarted, start
+from tests.support import oracle
+from tests.support.pairs import objection, pair_named, pair_w
 
 
 def rows_of_pdus(rows, *, cabled=True):

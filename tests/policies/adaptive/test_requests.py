@@ -22,8 +22,8 @@ from app.policies.adaptive.requests.rule import accept, copy_of, ranked_offers, 
 from app.policies.adaptive.requests.tariff import tariff_for
 from app.policies.options import ExpectedSize
 from benchmarks.floors import draw, fill
-from tests.floors import PlainHall, random_rack, random_spec
 from tests.policies.harness import restarted, start
+from tests.support.floors import PlainHall, random_rack, random_spec
 
 AIR = Rack(10_000)
 WET = Rack(50_000, needs=(("cooling_kw", 5_000), ("liquid_kw", 45_000)))
@@ -58,7 +58,7 @@ def partly_filled(seed):
     return scheduler, racks[4:], np.arange(max(1, len(plain.hall.floor.rows)))
 
 
-@pytest.price.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(40))
 def test_traced_footprints_fit_as_often_as_the_compiled_state_says(seed):
     scheduler, racks, rows = partly_filled(seed)
     footprints = trace_all(scheduler.loads, racks, rows, 10_000)
@@ -75,7 +75,7 @@ def test_traced_footprints_fit_as_often_as_the_compiled_state_says(seed):
         assert traced[traced > 0].tolist() == np.minimum(fits, traced.max(initial=0)).tolist()
 
 
-@pytest.price.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(40))
 def test_every_offer_is_safe_and_leaves_the_board_as_the_hall_would_be(seed):
     scheduler, racks, rows = partly_filled(seed)
     loads, count = scheduler.loads, 1 + seed % 4
@@ -99,7 +99,7 @@ def test_every_offer_is_safe_and_leaves_the_board_as_the_hall_would_be(seed):
             assert after.gauges["worst"].tolist() == expected.worst_inherited.tolist()
 
 
-@pytest.price.parametrize("large", [False, True])
+@pytest.mark.parametrize("large", [False, True])
 def test_a_restart_changes_no_answer(large, monkeypatch):
     if large:
         monkeypatch.setattr(choice, "_LARGE_HALL_SEGMENTS", 0)
@@ -116,7 +116,7 @@ def test_a_restart_changes_no_answer(large, monkeypatch):
             scheduler.place(request, decision)
 
 
-@pytest.price.parametrize("dry_rows", [3, 400])
+@pytest.mark.parametrize("dry_rows", [3, 400])
 def test_it_keeps_liquid_cooled_rows_before_any_rack_has_asked_for_them(dry_rows):
     scheduler = start(hall_of([4] + [10] * dry_rows, wet=[0]), "adaptive")
     assert all(stand(scheduler, AIR, 2) for _ in range(8))
@@ -147,7 +147,7 @@ def test_the_rule_itself_keeps_to_the_row_that_a_request_names():
     assert {place.segment for place in places} == {1}
 
 
-@pytest.price.long
+@pytest.mark.long
 def test_it_fills_rooms_further_than_first_fit_and_the_one_step_rule():
     cases = [draw("heavy_racks", number) for number in range(3)]
     placed = {
@@ -179,7 +179,7 @@ def test_a_short_history_leaves_a_chance_of_longer_requests_that_a_row_could_hol
     assert young.chances[1] > 10 * old.chances[1]
 
 
-@pytest.price.parametrize(("others", "rule"), [(0, "choose_pair"), (1, "choose_pair"), (10, "choose_places")])
+@pytest.mark.parametrize(("others", "rule"), [(0, "choose_pair"), (1, "choose_pair"), (10, "choose_places")])
 def test_with_no_floor_a_plain_rack_leaves_the_pair_rule_only_among_many_others(others, rule, monkeypatch):
     scheduler, asked = start(Hall.identical(6, 100_000, 120_000), "adaptive"), []
     scheduler.adopt([[AIR]] * 10 + [[AIR._replace(cords=4)]] * others)

@@ -4,7 +4,7 @@ from app.domain.hall import Hall
 from app.policies.adaptive.board import device_room_of
 from app.policies.adaptive.effort import EFFORTS
 from app.policies.adaptive.waste import expected_waste
-from tests.pairs import on_pairs
+from tests.support.pairs import on_pairs
 
 
 def waste_by_room(sizes_w, reserve_hw):

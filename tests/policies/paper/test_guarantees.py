@@ -8,8 +8,8 @@ import pytest
 from app.domain.hall import Hall
 from app.policies.options import OPTIONS
 from app.policies.paper.small_demands import guaranteed_share
-from tests import oracle
 from tests.policies.harness import fill, start
+from tests.support import oracle
 
 CAPACITY_W = 6000
 DEVICE_W = 2 * CAPACITY_W

@@ -13,10 +13,11 @@ from pathlib import Path
 import httpx
 import psutil
 
-from tests.forking import run_forked
+from app.domain.vouching import DISAGREEMENT
+from tests.support.forking import run_forked
 
 TWINFEED = str(Path(sys.executable).with_name("twinfeed"))
-EXAMPLES = Path(__file__).parents[1] / "examples"
+EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
 def environment(variables=(), **settings):
@@ -65,6 +66,9 @@ def is_alive(process):
 class Process:
     """Starts at once. Its `with` block waits until it is ready, and kills it at the end."""
 
+    may_disagree = False
+    """Unless a test sets this, the block fails if a search and the exact check have disagreed in the process."""
+
     def __init__(self, folder, *arguments, **settings):
         self.log = folder / f"{arguments[0]}-{uuid.uuid4().hex[:8]}.log"
         self._command, self._environment = [TWINFEED, *map(str, arguments)], environment(**settings)
@@ -112,6 +116,8 @@ class Process:
 
     def __exit__(self, *_):
         self.close()
+        disagreements = [line for line in self.log.read_text().splitlines() if DISAGREEMENT in line]
+        assert self.may_disagree or not disagreements, disagreements[0]
 
 
 class Server(Process):

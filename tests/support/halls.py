@@ -3,7 +3,7 @@
 from urllib.parse import quote
 
 from app.domain.supply import Device
-from tests.oracle import Standby
+from tests.support.oracle import Standby
 
 FOUR_DEVICES = {"device_count": 4, "capacity_kw": 100, "failover_kw": 150}
 TREE = {

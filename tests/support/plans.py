@@ -2,8 +2,8 @@
 
 import random
 
-from tests.halls import expect
-from tests.processes import wait_for
+from tests.support.halls import expect
+from tests.support.processes import wait_for
 
 SMALL_PLAN = {"capacity_kw": 100, "failover_kw": 100, "demands": [{"id": "r", "power_kw": 50, "count": 6}]}
 

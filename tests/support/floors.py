@@ -9,8 +9,8 @@ from itertools import combinations, permutations
 from app.domain.supply import Device
 from app.schemas.datacenters import DatacenterSpec
 from app.schemas.demands import DemandFields, spelled
-from tests import oracle
-from tests.halls import as_racks, watts
+from tests.support import oracle
+from tests.support.halls import as_racks, watts
 
 
 class PlainHall:
