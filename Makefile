@@ -5,6 +5,8 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 # Three workers keep two cores busy, since many tests wait. A file stays on one worker, so its servers start once.
 PYTEST := $(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
+# Machine code checks no index. These run again with checks on, and with a cache of their own, since it would not tell.
+KERNEL_TESTS := tests/placement tests/moves tests/policies/adaptive tests/policies/test_floors.py tests/planner/search
 
 .PHONY: run test test-long test-netbox lint format bench fit lock
 
@@ -19,6 +21,7 @@ test: .venv/.kernels
 
 test-long: .venv/.kernels
 	$(PYTEST) -m long
+	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=.venv/bounds-checked $(BIN)/pytest -m 'not long' $(KERNEL_TESTS)
 
 # Against a real NetBox, which is installed on first use. RECORD=1 renews the answers that `make test` replays.
 test-netbox: .venv/.dev

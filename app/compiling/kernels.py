@@ -15,6 +15,9 @@ from app.compiling.turns import compile_when_free
 NONE = cast(int, np.int64(-1))
 """Not a plain integer, for which Numba would compile a second copy of each function that it is passed to."""
 
+IS_INTERPRETED = bool(numba.config.DISABLE_JIT)
+"""With NUMBA_DISABLE_JIT=1 kernels stay plain Python: hundreds of times slower, and open to a debugger."""
+
 Floats = NDArray[np.float64]
 Table = NDArray[Any]
 Record = Any
@@ -26,7 +29,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 def compiled(function: _Function) -> _Function:
     """Compile on first call and release the GIL. Machine code is cached on disk where some folder is writable."""
     dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True)(function)
-    if not numba.config.DISABLE_JIT:
+    if not IS_INTERPRETED:
         dispatcher._cache = KernelCache(function)
         dispatcher.compile = partial(compile_when_free, dispatcher.compile)
     return cast(_Function, dispatcher)
@@ -72,6 +75,7 @@ def float_table(rows: int, columns: tuple[str, ...]) -> Table:
 
 def record_type(columns: Sequence[tuple[Any, ...]]) -> np.dtype[Any]:
     """Each column is a name, a type and maybe a shape. Rows have attributes with NUMBA_DISABLE_JIT=1 too."""
+    assert not any(hasattr(np.record, name) for name, *_ in columns), "NumPy's own attribute would hide the column"
     return np.dtype((np.record, np.dtype(list(columns), align=True)))
 
 

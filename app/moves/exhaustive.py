@@ -124,7 +124,7 @@ def _open_frame(ledger: Ledger, tree: Tree) -> bool:
     for leaf in range(len(wiring.devices) if rack.power else 0):
         at, most = wiring.devices[leaf].first, 0
         while ledger.gauge_notes[leaf].open and at < wiring.devices[leaf].end and most <= progress.moves_left:
-            at, most = at + 1, max(most, _lifts_needed(ledger, tree, wiring.carriers[at].device, load, gain))
+            at, most = at + 1, max(most, _lifts_needed(ledger, tree, wiring.carriers[at].gauge, load, gain))
         tree.lifts[progress.depth, leaf] = most
     if not rack.power:
         tree.lifts[progress.depth] = 0

@@ -23,7 +23,7 @@ def leaf_room(ledger: Ledger, leaf: int) -> int:
     """Negative where a limit is broken."""
     wiring, room = ledger.state.wiring, UNLIMITED
     for at in range(wiring.devices[leaf].first, wiring.devices[leaf].end):
-        room = min(room, spare(ledger.state.gauges[wiring.carriers[at].device], 0, 0, 0))
+        room = min(room, spare(ledger.state.gauges[wiring.carriers[at].gauge], 0, 0, 0))
         ledger.totals[0].work += 2
     return room
 

@@ -30,11 +30,11 @@ POOL = (
     *("max_power", "provides"),  # the last has a bit for each resource
 )
 _RACK_TYPE = record_type(
-    [(name, np.int64) for name in ("power", "size", "cords", "standby", "wants", "first_pool", "end_pool")]
+    [(name, np.int64) for name in ("power", "stated_power", "cords", "standby", "wants", "first_pool", "end_pool")]
     + [("uses", np.int64, (MAX_RESOURCES + 1,))]
 )
-"""`power` is what it draws, and `size` what a segment's limit on one rack applies to. `standby` is NONE where the pool
-decides. `wants` has a bit for each resource that it needs some of, and `uses` says how much.
+"""`power` is what it draws, and `stated_power` what a segment's limit on one rack applies to. `standby` is NONE where
+the pool decides. `wants` has a bit for each resource that it needs some of, and `uses` says how much.
 """
 
 POOL_AT, STEPS_LEFT, CURSOR_WIDTH = range(MAX_CORDS, MAX_CORDS + 3)
@@ -115,7 +115,9 @@ def tabulate(hall: Hall, racks: Sequence[Rack], pools: Pools | None = None) -> t
         standby = NONE if rack.sharing is None else rack.sharing == "standby"
         columns.append((Draw.of(rack).power_w, rack.power_w, rack.cords, standby, within.start, within.stop))
     for name, column in zip(
-        ("power", "size", "cords", "standby", "first_pool", "end_pool"), zip(*columns, strict=True), strict=False
+        ("power", "stated_power", "cords", "standby", "first_pool", "end_pool"),
+        zip(*columns, strict=True),
+        strict=False,
     ):
         rows[name] = column
     if hall.floor and kinds:
@@ -131,7 +133,9 @@ def wanted_resources(uses: Ints) -> Ints:
 
 @inlined
 def admits(pool: Record, rack: Record) -> bool:
-    return bool(pool.end - pool.first >= rack.cords and rack.size <= pool.max_power and not rack.wants & ~pool.provides)
+    return bool(
+        pool.end - pool.first >= rack.cords and rack.stated_power <= pool.max_power and not rack.wants & ~pool.provides
+    )
 
 
 @inlined

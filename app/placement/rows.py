@@ -69,7 +69,7 @@ class RowSearch:
     def set_power(self, rack: Rack, power_w: int) -> None:
         """For the search of this one rack."""
         resized = rack._replace(power_w=power_w)
-        self._racks["power"], self._racks["size"] = Draw.of(resized).power_w, power_w
+        self._racks["power"], self._racks["stated_power"] = Draw.of(resized).power_w, power_w
         for column, resource in enumerate(self._hall.floor.resources, start=1):
             self._racks["uses"][0, column] = resized.occupant.need(resource)
         self._racks["wants"] = wanted_resources(self._racks["uses"])

@@ -109,7 +109,7 @@ def side_cost(state: LoadState, leaf: int, partner: int, load: int, gain: int, r
     """
     cost, route = _leaf_cost(leaf, preset), state.wiring.devices[leaf]
     for at in range(route.first, route.end if rack.power else route.first):
-        device = state.wiring.carriers[at].device
+        device = state.wiring.carriers[at].gauge
         gauge, shared = state.gauges[device], inherited(state, device, partner) if gain else 0
         if spare(gauge, shared, load, gain) < 0:
             return np.inf

@@ -120,9 +120,9 @@ def _find(entries: Table, first: int, end: int, gauge: int) -> int:
 @inlined
 def _carry(entries: Table, first: int, end: int, carrier: Record, share: int, cord: int) -> int:
     """Add a cord's share of one watt to the carrier's entry, which is made if there is none. Returns their new end."""
-    index = _find(entries, first, end, carrier.device)
+    index = _find(entries, first, end, carrier.gauge)
     if index == end:
-        write_entry(entries[index], carrier.device, 0, NONE, 0, 0)
+        write_entry(entries[index], carrier.gauge, 0, NONE, 0, 0)
     entries[index].load += share * carrier.parts // PARTS_PER_WATT
     entries[index].cords |= 1 << cord
     return max(end, index + 1)
@@ -138,7 +138,7 @@ def _carry_under(wiring: Wiring, rack: Record, place: Ints, entries: Table, star
     for cord in range(rack.cords):
         first, last = route_under(wiring, place[CORDS + cord], failed)
         for at in range(first, last):
-            if not outlives_covering(wiring, wiring.carriers[at].device, wiring.devices[failed]):
+            if not outlives_covering(wiring, wiring.carriers[at].gauge, wiring.devices[failed]):
                 end = _carry(entries, start, end, wiring.carriers[at], CORD_SHARE[place[STANDBY], cord, live], cord)
     return end
 

@@ -16,6 +16,7 @@ DEVICE = (
 )
 ROUTE = ("failed", "first", "end")
 """A route with no carriers is dead."""
+CARRIER = ("gauge", "parts")
 
 
 class Wiring(NamedTuple):
@@ -77,5 +78,5 @@ def _tabulate(supply: Supply) -> Wiring:
     # For one gauge, each cord brings its transfers, and at most one failure that cuts it and can be the worst.
     cords = np.arange(MAX_CORDS + 1)
     failures = cords * (most_transfers + 1) if most_transfers else np.maximum(cords - 1, 1)
-    tables = table_of(devices, DEVICE), table_of(routes, ROUTE), table_of(carriers, Carrier._fields)
+    tables = table_of(devices, DEVICE), table_of(routes, ROUTE), table_of(carriers, CARRIER)
     return Wiring(*tables, most_gauges, cords * most_gauges * failures, supply.is_plain_forest)

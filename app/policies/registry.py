@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from app.compiling.kernels import IS_INTERPRETED
 from app.domain.errors import Code, RefusedError
 from app.domain.hall import Hall
 from app.domain.units import to_watts
@@ -51,6 +52,8 @@ def vet(policy: PolicyName, options: Options, hall: Hall) -> list[str]:
 
 def warm_up() -> None:
     """Compile every policy's kernels, in the order in which a new user is likely to need them."""
+    if IS_INTERPRETED:
+        return
     adaptive.warm_up()
     stranding.warm_up()
     practical.warm_up()

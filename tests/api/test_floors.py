@@ -1,6 +1,7 @@
 """Rows, positions, zones and groups, over HTTP."""
 
 import copy
+import json
 
 import pytest
 
@@ -43,7 +44,7 @@ def test_an_answer_names_a_position_and_the_state_shows_rows_and_zones(floor):
     assert where(expect(201, floor.place(0, position="right"))) == ("r1", "r1b", "right", ["d3", "d4"])
     assert where(expect(201, floor.place(40, needs={"liquid_kw": 35.0004}))) == ("r2", "r2", "r2-1", ["d1", "d3"])
     state = floor.state()
-    assert [tuple(row.values()) for row in state["rows"]] == [("r1", 4, 2, 10), ("r2", 3, 2, 40)]
+    assert [tuple(row.values()) for row in state["rows"]] == [("r1", 4, 2, 0, 10), ("r2", 3, 2, 0, 40)]
     assert [zone["used"] for zone in state["zones"]] == [{"cooling_kw": 10}, {"liquid_kw": 35}]
     metrics = floor.http.get("/metrics").text
     assert f'twinfeed_free_positions{{datacenter="{floor.name}"}} 4.0' in metrics
@@ -265,3 +266,30 @@ def test_check_finds_a_position_that_is_stored_wrongly(sqlite_url, shared_server
     assert found.returncode == 1
     assert "Another rack stands in position 'r1a-1'" in found.stdout + found.stderr
     assert "position 'r1a-2'" in found.stdout + found.stderr
+
+
+def test_free_positions_that_are_closed_are_called_so(floor):
+    expect(200, floor.http.patch(f"{floor.path}/segments/r1b", json={"closed": True}))
+    expect(201, floor.batch([{"power_kw": 1, "count": 3, "row": "r2"}]))
+    blocked = refused(409, "no_capacity", floor.batch([{"power_kw": 1, "count": 3, "group": "pod"}]))["blocked_by"]
+    assert blocked["rows"] == {"closed": 1, "positions": 1}
+    assert blocked["nearest_miss"]["detail"] == "it has 2 free positions that are open, and 2 that are closed"
+    found = expect(200, headroom(floor, 1))
+    assert (found["fits"], found["at_most"], found["limited_by"]) == (2, 2, "closed")
+    expect(201, floor.batch([{"power_kw": 1, "count": 2}]))
+    state = floor.state()
+    assert (state["free_positions"], state["closed_positions"], state["free_kw"]) == (2, 2, 0)
+    assert sum(state["stranded_by"].values()) == pytest.approx(state["usable_kw"] - 5)
+    assert set(state["stranded_by"]) >= {"closed", "positions"}
+
+
+def test_a_zone_or_segment_that_is_over_its_limit_can_be_renamed(floor):
+    installed = [{"power_kw": 70, "position": "r1a-1"}, {"power_kw": 50, "position": "r2-1"}]
+    expect(201, floor.batch(installed, allow_overload=True))
+    expect(200, floor.http.patch(f"{floor.path}/zones/air", json={"id": "crah"}))
+    expect(200, floor.http.patch(f"{floor.path}/segments/r2", json={"id": "east"}))
+    assert {found["device"] for found in floor.state()["violations"]} == {"crah", "east"}
+    lower = {"id": "air", "limits": {"cooling_kw": 59}}
+    refused(409, "unsafe_change", floor.http.patch(f"{floor.path}/zones/crah", json=lower))
+    spec = expect(200, floor.http.get(floor.path))
+    expect(200, floor.http.put(floor.path, json=json.loads(json.dumps(spec).replace('"crah"', '"air"'))))

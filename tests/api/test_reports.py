@@ -9,7 +9,7 @@ def test_the_state_gives_loads_headroom_and_stranded_power(hall):
     expect(201, hall.place(150, devices=["d1", "d2"]))
     state = hall.state()
     totals = [state[f"{name}_kw"] for name in ("usable", "placed", "free", "stranded", "largest_placeable")]
-    assert totals == [400, 150, 200, 50, 150]
+    assert totals == [400, 150, 150, 100, 150]
     assert state["pairs"] == [{"devices": ["d1", "d2"], "power_kw": 150}]
     first = state["devices"][0]
     assert (first["load_kw"], first["failover_load_kw"], first["worst_failure"]) == (75, 150, "d2")

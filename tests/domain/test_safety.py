@@ -37,7 +37,7 @@ def test_second_example_of_the_paper_spreading_shuts_out_a_large_demand():
     assert largest_placeable_w(on_pairs(hall, [((0, 1), 12)])) == 1000
 
 
-def test_siblings_are_no_pair_and_a_closed_parent_closes_its_children():
+def test_siblings_are_no_pair_and_a_closed_parent_closes_its_children(disagreements):
     ups = [Device("a", 9, 9, closed=True), Device("b", 9, 9)]
     loads = on_pairs(Hall([*ups, Device("a1", 9, 9, "a"), Device("a2", 9, 9, "a")]))
     assert isinstance(objection(loads, (2, 3), 1), Miswired)
@@ -45,6 +45,7 @@ def test_siblings_are_no_pair_and_a_closed_parent_closes_its_children():
     assert objection(loads, (1, 2), 1, in_place=True) is None
     with pytest.raises(AssertionError, match="unsafe"):
         add_checked(loads, Rack(1), Place((1, 2)))
+    disagreements.clear()
 
 
 @pytest.mark.parametrize("seed", range(60))

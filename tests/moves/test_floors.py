@@ -17,13 +17,23 @@ from tests.moves.cases import by_exhaustive_search, by_model
 from tests.support.floors import PlainHall, narrow, random_rack, random_spec
 
 
-def part_full(rng, floor, racks):
-    plain, held = PlainHall(random_spec(rng, floor=floor, most_leaves=4, most_segments=3)), []
+def part_full(rng, floor, racks, *, as_found=False, most_leaves=4):
+    """In a hall `as_found`, racks are on any feeds, closed or of one source, and some break limits."""
+    plain, held = PlainHall(random_spec(rng, floor=floor, most_leaves=most_leaves, most_segments=3)), []
     for _ in range(30):
-        way = rng.choice(list(plain.ways(random_rack(rng, plain, 25))) or [None])
+        way = rng.choice(list(plain.ways(random_rack(rng, plain, 50 if as_found else 25))) or [None])
         if way and floor:
             way["position"] = rng.choice(plain.positions(way["segment"]))
-        if way and len(held) < racks and plain.is_safe([*held, way]):
+        if way and as_found and rng.random() < 0.5:
+            feeds = plain.segments[way["segment"]]["devices"] if floor else plain.hall.names(plain.hall.leaves)
+            way["devices"] = rng.sample(feeds, way["cords"])
+        may_overload = as_found and rng.random() < 0.25
+        if (
+            way
+            and len(held) < racks
+            and plain.stand_apart([*held, way])
+            and (may_overload or plain.may_join(held, [way]))
+        ):
             held.append(way | {"movable": rng.random() < 0.9})
     stored = [Demand(datacenter="", id="", decided_by="", labels={}, **rack) for rack in held]
     return plain, held, [Resident(*demand.placed(plain.hall), demand.movable) for demand in stored]

@@ -35,11 +35,6 @@ def expected_contents(loads):
     return loads.load.tolist(), loads.worst_inherited.tolist(), shares
 
 
-def place_of(plain, way):
-    segment = plain.hall.floor.number.get(way["segment"])
-    return Place(plain.hall.find_all(way["devices"]), way["sharing"] == "standby", segment)
-
-
 @pytest.mark.parametrize("seed", range(60))
 def test_any_cords_even_on_one_root_load_devices_as_simulating_every_failure_does(seed):
     rng = random.Random(seed)
@@ -83,7 +78,7 @@ def test_both_statements_allow_exactly_the_places_that_the_plain_rules_do(seed):
         asked = random_rack(rng, plain) | {"group": None}
         rack, ways = plain.rack(asked), list(plain.ways(asked))
         safe = [way for way in ways if plain.is_safe([*racks, way])]
-        assert [way for way in ways if not objection(loads, rack, place_of(plain, way))] == safe
+        assert [way for way in ways if not objection(loads, rack, plain.place_of(way))] == safe
         pools, rows = tabulate(plain.hall, [rack])
         places, times, _ = places_with_room(loads.state(), pools, rows[0], 10_000)
 
@@ -91,7 +86,7 @@ def test_both_statements_allow_exactly_the_places_that_the_plain_rules_do(seed):
             # The order of standby cords after the second changes nothing while only one device is down.
             return place.segment, place.standby, place.devices[: 2 * place.standby], tuple(sorted(place.devices))
 
-        assert sorted(map(key, as_places(places))) == sorted({key(place_of(plain, way)) for way in safe})
+        assert sorted(map(key, as_places(places))) == sorted({key(plain.place_of(way)) for way in safe})
         if safe and rack.power_w:
             way = plain.placed(asked, place := as_places(places)[pick := rng.randrange(len(places))])
             assert plain.is_safe(racks + [way] * times[pick])
@@ -111,7 +106,7 @@ def test_the_violations_of_an_overloaded_floor_are_the_plain_ones(seed):
     for position, segment in plain.hall.floor.segment_of.items():
         asked = random_rack(rng, plain, 60) | {"position": position, "group": None}
         for way in list(plain.ways(asked))[:1]:
-            loads.add(plain.rack(asked), place_of(plain, way)._replace(position=position))
+            loads.add(plain.rack(asked), plain.place_of(way)._replace(position=position))
             racks.append(way)
             assert way["segment"] == plain.hall.floor.segments[segment].id
     listed = sorted((violation(plain.hall, found) for found in violations(loads)), key=lambda found: found.excess_kw)

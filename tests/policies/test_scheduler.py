@@ -121,9 +121,10 @@ def test_nothing_is_added_to_a_limit_that_installed_racks_break(policy):
     assert all(decision.pair[0] >= 2 for decision in decisions)
 
 
-def test_an_unsafe_decision_is_stopped_before_it_changes_anything():
+def test_an_unsafe_decision_is_stopped_before_it_changes_anything(disagreements):
     scheduler = start(Hall.identical(2, 100, 100), "worst_case")
     with pytest.raises(AssertionError, match="unsafe placement"):
         pin(scheduler, 101, (0, 1))
     assert not scheduler.loads.placed_w
     assert not scheduler.memory.values
+    disagreements.clear()

@@ -6,11 +6,14 @@ Nothing here uses the product's own checks. A placed rack has `devices` and `sha
 from collections import Counter
 from itertools import combinations, permutations
 
+from app.domain.racks import Place
 from app.domain.supply import Device
 from app.schemas.datacenters import DatacenterSpec
 from app.schemas.demands import DemandFields, spelled
 from tests.support import oracle
 from tests.support.halls import as_racks, watts
+
+ON_DEVICES = ("normal", "failover")
 
 
 class PlainHall:
@@ -53,11 +56,32 @@ class PlainHall:
         return found
 
     def is_safe(self, racks):
+        return self.stand_apart(racks) and not self.excesses(racks)
+
+    def may_join(self, racks, new):
+        """A limit may be broken already, as long as no new rack uses it."""
+        used = {limit for rack in new for limit in self._limits_of(rack)}
+        broken = {(owner, "power" if limit in ON_DEVICES else limit) for owner, limit in self.excesses([*racks, *new])}
+        too_large = any(limit == "max_rack_kw" for _, limit in self.excesses(new))
+        return self.stand_apart([*racks, *new]) and not (used & broken or too_large)
+
+    def _limits_of(self, rack):
+        if rack["power_kw"]:
+            yield from ((device, "power") for cord in rack["devices"] for device in self.upstream[cord])
+        if rack.get("segment"):
+            yield rack["segment"], "positions"
+            needs = {"cooling_kw": rack["power_kw"]} | rack.get("needs", {})
+            yield from (
+                (zone, name) for zone in self.segments[rack["segment"]]["zones"] for name in needs if needs[name]
+            )
+
+    def stand_apart(self, racks):
+        """No group is in two rows, and no two racks in one position."""
         rows = {
             (rack["group"], self.row(rack["segment"])) for rack in racks if rack.get("group") and rack.get("segment")
         }
         taken = [rack["position"] for rack in racks if rack.get("position")]
-        return len(rows) == len(dict(rows)) and len(taken) == len(set(taken)) and not self.excesses(racks)
+        return len(rows) == len(dict(rows)) and len(taken) == len(set(taken))
 
     def ways(self, asked):
         """The rack as it would be in each place that is open to it, whatever the load."""
@@ -95,12 +119,16 @@ class PlainHall:
             return True
         first, *rest = wanted
         return any(
-            self.is_safe([*racks, way]) and self.fits([*racks, way], rest, index if rest[:1] == [first] else 0)
+            self.may_join(racks, [way]) and self.fits([*racks, way], rest, index if rest[:1] == [first] else 0)
             for index, way in list(enumerate(self.ways(first)))[start:]
         )
 
     def rack(self, asked):
         return DemandFields(**{name: value for name, value in asked.items() if name != "movable"}).rack(self.hall)
+
+    def place_of(self, way):
+        segment = self.hall.floor.number.get(way["segment"])
+        return Place(self.hall.find_all(way["devices"]), way["sharing"] == "standby", segment)
 
     def placed(self, asked, place):
         return asked | spelled(self.hall, place)

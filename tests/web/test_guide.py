@@ -76,6 +76,21 @@ def test_the_guide(empty_service, visit):
     assert not any("pdu-a2" in rack["devices"] for rack in racks)
     assert halls.expect(200, hall.http.get(hall.path))["segments"][2]["devices"] == ["pdu-a2", "pdu-c2"]
 
+    free_kw = hall.state()["free_kw"]
+    says(page.locator("#totals"), f"{free_kw:.0f} kW")
+    assert 0.97 * free_kw <= fill_with_small_racks(hall) <= free_kw
+    assert hall.state()["free_kw"] < 0.03 * free_kw
+
+
+def fill_with_small_racks(hall):
+    """The power added by a small rack in every open position, each then grown a little at a time."""
+    before_kw, growing = hall.state()["placed_kw"], {}
+    while (response := hall.place(1)).is_success:
+        growing[response.json()["id"]] = 1
+    while growing := {name: kw + 1 for name, kw in growing.items() if hall.put_demand(name, kw + 1).is_success}:
+        pass
+    return hall.state()["placed_kw"] - before_kw
+
 
 def test_the_same_with_commands(empty_service, visit):
     page, hall = visit(empty_service), HallOverHttp(empty_service.http, "east")

@@ -86,7 +86,7 @@ def anneal(
         if _run(wiring, suspects, style, hottest / _COOLING**progress, taken, steps // stages, dice):
             break
         taken += steps // stages
-    layout = wiring.cords["device"].reshape(-1, 2).copy()
+    layout = wiring.cords["on"].reshape(-1, 2).copy()
     return Attempt(layout, devices, int(wiring.devices["overload"].sum()))
 
 

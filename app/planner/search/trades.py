@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from app.compiling.kernels import inlined
 from app.domain.supply import Ints
 from app.planner.search.wiring import NONE, Wiring, links_of, overload_at, partner_of
@@ -30,7 +32,8 @@ class Trade(NamedTuple):
 @inlined
 def roll(dice: Ints, sides: int) -> int:
     """From 0 to below `sides`. `dice` holds the state of Knuth's 64-bit linear congruential generator."""
-    dice[0] = dice[0] * 6364136223846793005 + 1442695040888963407
+    # It is meant to overflow, and uncompiled operators would warn of that.
+    dice[0] = np.add(np.multiply(dice[0], 6364136223846793005), 1442695040888963407)
     return int((dice[0] >> 33 & 0x7FFFFFFF) * sides >> 31)
 
 
@@ -45,10 +48,10 @@ def propose(wiring: Wiring, cord: int, dice: Ints, reach_doublings: int) -> Trad
         reach = _LEAST_REACH << roll(dice, reach_doublings)
         first, end = max(0, cord - reach), min(len(cords), cord + reach + 1)
         back = first + roll(dice, end - first)
-        return _trade(wiring, cord, cords[back].device, back, NONE)
+        return _trade(wiring, cord, cords[back].on, back, NONE)
     other = roll(dice, len(cords))
     larger, smaller = max(cord, other), min(cord, other)
-    return _trade(wiring, larger, cords[smaller].device, smaller, _makeweight(wiring, larger, smaller))
+    return _trade(wiring, larger, cords[smaller].on, smaller, _makeweight(wiring, larger, smaller))
 
 
 @inlined
@@ -95,7 +98,7 @@ def costs_at_most(wiring: Wiring, trade: Trade, allowance: float, pair_cost: flo
 def _trade(wiring: Wiring, cord: int, target: int, back: int, extra: int) -> Trade:
     out = Leg(cord, partner_of(wiring, cord), wiring.cords[cord].power)
     legs = (out, _return_leg(wiring, back, out), _return_leg(wiring, extra, out))
-    return Trade(wiring.cords[cord].device, target, legs)
+    return Trade(wiring.cords[cord].on, target, legs)
 
 
 @inlined
@@ -110,7 +113,7 @@ def _makeweight(wiring: Wiring, larger: int, smaller: int) -> int:
     """The cord beside the smaller one that best evens out a swap of the two, if any helps."""
     cords, devices = wiring.cords, wiring.devices
     out, back = cords[larger], cords[smaller]
-    wanted = out.power - back.power + devices[back.device].overload - devices[out.device].overload
+    wanted = out.power - back.power + devices[back.on].overload - devices[out.on].overload
     best, best_gap = NONE, abs(wanted)
     cord = back.next
     for _ in range(_MOST_LOOKS):
@@ -167,5 +170,5 @@ def _worst_at_partner(wiring: Wiring, trade: Trade, leg: Leg) -> int:
         return 0
     for at in links_of(wiring, leg.partner):
         end, shared = wiring.links[at].partner, wiring.links[at].shared
-        worst = max(worst, shared + leg.flow * ((end == trade.target) - (end == trade.source)))
+        worst = max(worst, shared + leg.flow * (int(end == trade.target) - int(end == trade.source)))
     return worst

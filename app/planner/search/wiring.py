@@ -11,7 +11,8 @@ from app.planner.plan import Limits
 
 NONE = -1
 
-_CORD = record_type([("power", "i8"), ("device", "i8"), ("next", "i8"), ("previous", "i8")])
+# A cord is `on` a device.
+_CORD = record_type([("power", "i8"), ("on", "i8"), ("next", "i8"), ("previous", "i8")])
 _LINK = record_type([("partner", "i8"), ("shared", "i8")])
 _DEVICE = record_type(
     [
@@ -43,7 +44,7 @@ class Wiring(NamedTuple):
 def wire(limits: Limits, powers_w: Ints, layout: Ints, device_count: int) -> Wiring:
     """No cord may be loose, and no demand may have both cords on one device."""
     cords = np.zeros(layout.size, dtype=_CORD)
-    cords["device"], cords["power"] = layout.ravel(), np.repeat(powers_w, 2)
+    cords["on"], cords["power"] = layout.ravel(), np.repeat(powers_w, 2)
     held = np.bincount(layout.ravel(), minlength=device_count)
     widths = np.minimum(device_count + 2, 2 * held + 16 + _SPARE_LINKS // device_count)
     devices = np.zeros(device_count, dtype=_DEVICE)
@@ -62,14 +63,14 @@ def overload_at(wiring: Wiring, load: int, worst: int) -> int:
 
 @inlined
 def partner_of(wiring: Wiring, cord: int) -> int:
-    return int(wiring.cords[cord ^ 1].device)
+    return int(wiring.cords[cord ^ 1].on)
 
 
 @inlined
 def move(wiring: Wiring, cord: int, target: int) -> None:
     """The three devices that this touches each need a spare link before, and `reckon` after."""
     cords, devices = wiring.cords, wiring.devices
-    source, power, partner = cords[cord].device, cords[cord].power, partner_of(wiring, cord)
+    source, power, partner = cords[cord].on, cords[cord].power, partner_of(wiring, cord)
     following, previous = cords[cord].next, cords[cord].previous
     cords[previous].next, cords[following].previous = following, previous
     devices[source].cord = NONE if following == cord else following
@@ -98,7 +99,7 @@ def reckon(wiring: Wiring, device: int) -> None:
 @inlined
 def _plug_in(wiring: Wiring) -> None:
     for cord in range(len(wiring.cords)):
-        device = wiring.cords[cord].device
+        device = wiring.cords[cord].on
         _join_ring(wiring, cord, device)
         _share(wiring, device, partner_of(wiring, cord), wiring.cords[cord].power)
     for device in range(len(wiring.devices)):
@@ -112,7 +113,7 @@ def _join_ring(wiring: Wiring, cord: int, device: int) -> None:
     if row.cord != NONE:
         previous = row.cord
         following = cords[previous].next
-    cords[cord].device, cords[cord].previous, cords[cord].next = device, previous, following
+    cords[cord].on, cords[cord].previous, cords[cord].next = device, previous, following
     cords[previous].next = cords[following].previous = row.cord = cord
     row.load += cords[cord].power
 

@@ -1,5 +1,6 @@
 """The kernels that solves use. Importing this loads OR-Tools."""
 
+from app.compiling.kernels import IS_INTERPRETED
 from app.moves import make_room
 from app.placement import room
 from app.planner import solve
@@ -7,6 +8,8 @@ from app.planner import solve
 
 def warm_up() -> None:
     """The planner's come first: by then a server beside this process has left many of the others on disk."""
+    if IS_INTERPRETED:
+        return
     solve.warm_up()
     make_room.warm_up()
     room.warm_up()

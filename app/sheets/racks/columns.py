@@ -6,6 +6,7 @@ from typing import Any, Self
 
 from app.domain.errors import RefusedError
 from app.domain.hall import Hall
+from app.schemas.demands import OWN_DEFAULTS
 from app.sheets import cells
 from app.sheets.cells import Names, is_nothing, is_whole
 from app.sheets.feeds import find_feeds
@@ -24,8 +25,10 @@ from app.sheets.writer import EXPORT_TITLES
 
 FIELDS = [
     *("id", *STATED_UNITS, "power_factor", "unit", "count", "devices", "cords", "sharing"),
-    *(*PLACE_TITLES, "group", "needs", "movable", "labels"),
+    *(*PLACE_TITLES, *OWN_DEFAULTS),
 ]
+_PLAIN_FIELDS = [name for name in OWN_DEFAULTS if name not in ("group", "needs", "movable", "labels")]
+"""A rack's own fields that need no rule of their own: the title is the field's name, and the cell its value."""
 
 _COUNT = vocabulary(
     "pcs pieces qty qnty quantity count anzahl anz menge stück stückzahl stk",
@@ -70,6 +73,7 @@ class RackColumns:
         self.count = table.pick("count", _counts_racks)
         if add_rows and self.count and self.count.title.has(RACK | RACKS) and not table.chosen("count"):
             raise table.refusal(f"{self.count} counts racks, so the rows are not equipment for add_rows to add up")
+        self._plain = {name: table.pick_titled(name, [name.replace("_", "")]) for name in _PLAIN_FIELDS}
         self._cords = table.pick("cords", lambda column: column.titled(_CORDS) and column.may_hold(is_whole))
         self._needs = find_needs(table, names.resources)
         self.counts_racks = self.count is not None and not add_rows and not set(self.count.values) <= {"0", "1"}
@@ -112,6 +116,7 @@ class RackColumns:
             fields["count"] = count
         fields |= self._cabling(row)
         fields |= self._place(row)
+        fields |= {name: restore(cell) for name, column in self._plain.items() if (cell := cell_in(column, row))}
         if movable := cell_in(self._movable, row):
             fields["movable"] = cells.yes_or_no(movable, "movable")
         if labels := cell_in(self._labels, row):

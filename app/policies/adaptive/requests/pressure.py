@@ -63,7 +63,7 @@ def pressure_on(hall: Hall, mix: Mix, footprints: Footprints) -> Pressure:
     """The first kinds of `footprints` are those of the mix, in every row."""
     starts, gauges = footprints.starts[: len(mix.racks)], footprints.gauges.copy()
     gauges["load"] = gauges["worst"] = 0
-    poured = float_table(len(gauges), ("load", "worst", "racks", "use", "fill"))
+    poured = float_table(len(gauges), ("load", "worst", "racks", "use", "fullness"))
     flow, shares = np.zeros(starts[-1, -1]), table(len(footprints.shares), SHARE)
     empty, rates = footprints._replace(gauges=gauges, shares=shares), mix.racks_per_request
     horizon = 1 / max(_pour(empty, rates, flow, np.zeros(len(shares)), poured), 1 / NO_FLOOR_POSITIONS)
@@ -77,7 +77,7 @@ def pressure_on(hall: Hall, mix: Mix, footprints: Footprints) -> Pressure:
     flow_w = flow * np.repeat(rates * mix.powers_w, starts[:, -1] - starts[:, 0])
     return Pressure(
         horizon=horizon,
-        fill=poured["fill"] * horizon,
+        fill=poured["fullness"] * horizon,
         failover_fill=(poured["load"] + poured["worst"]) / np.maximum(gauges["failover"], 1) * horizon,
         even_share=poured["worst"] / np.maximum(poured["load"], _TINY) * (poured["load"] > 0),
         rack_use=np.where(poured["use"] > 0, poured["use"] / (poured["racks"] + _TINY), gauges["capacity"] + 1),
@@ -104,7 +104,7 @@ def _pour(empty: Footprints, rates: Floats, flow: Floats, inherited: Floats, pou
             for place in range(empty.starts[kind, 0], empty.starts[kind, -1]):
                 highest, soft_highest = 0.0, _TINY
                 for index in range(empty.spans[place].first, empty.spans[place].end):
-                    fill = poured[empty.entries[index].gauge].fill
+                    fill = poured[empty.entries[index].gauge].fullness
                     highest, soft_highest = max(highest, fill), soft_highest + (fill * fill) * (fill * fill)
                 mean += flow[place] * highest
                 if pouring < _POURINGS - 1:
@@ -136,7 +136,7 @@ def _spread(empty: Footprints, rates: Floats, flow: Floats, inherited: Floats, p
                 into.use += racks * entry.first * (entry.load if entry.load else entry.gain)
     for number in range(len(poured)):
         into, gauge = poured[number], empty.gauges[number]
-        into.fill = max(into.load / max(gauge.capacity, 1), (into.load + into.worst) / max(gauge.failover, 1))
+        into.fullness = max(into.load / max(gauge.capacity, 1), (into.load + into.worst) / max(gauge.failover, 1))
 
 
 def _links(footprints: Footprints, segment_of_place: Ints) -> Ints:

@@ -1,0 +1,34 @@
+"""Each of a rack's own fields is kept by every path that a rack takes."""
+
+import pytest
+
+from app.schemas.demands import OWN_FIELDS
+from tests.api.test_floors import FLOOR
+from tests.support.halls import expect, refused
+
+NOT_THE_DEFAULT = {
+    "power_kw": 7.5,
+    "labels": {"team": "storage"},
+    "movable": False,
+    "needs": {"cooling_kw": 2.0},
+    "group": "pod",
+}
+
+
+def test_every_own_field_has_a_value_here():
+    assert sorted(NOT_THE_DEFAULT) == sorted(OWN_FIELDS)
+
+
+@pytest.mark.parametrize("name", OWN_FIELDS)
+def test_it_is_stored_compared_logged_planned_moved_and_exported(new_hall, name):
+    hall, twin, value = new_hall(**FLOOR), new_hall(**FLOOR), NOT_THE_DEFAULT[name]
+    plain = {"id": "r", "power_kw": 8}
+    asked = plain | {name: value}
+    plan = expect(200, hall.http.post(f"{hall.path}/plan", json={"demands": [asked]}))
+    expect(200, hall.http.post(f"{hall.path}/plan/apply", json=plan))
+    expect(200, hall.place(**asked))
+    assert name in refused(409, "demand_conflict", hall.place(**plain))["detail"]
+    expect(200, hall.http.patch(hall.demand_path("r"), json={"position": "right"}))
+    expect(201, twin.upload(hall.http.get(f"{hall.path}/demands", params={"format": "csv"}).content))
+    kept = [*hall.demands(), *twin.demands(), *(event["details"] for event in hall.events()[1:])]
+    assert [fields[name] for fields in kept] == [value] * 4
