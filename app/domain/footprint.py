@@ -25,27 +25,38 @@ class Use(NamedTuple):
     """Each failure that changes that load and can be the gauge's worst, and the change."""
 
 
-_per_watt: WeakKeyDictionary[Supply, dict[tuple[tuple[int, ...], bool], list[Use]]] = WeakKeyDictionary()
+class _Known(NamedTuple):
+    """Of one circuit. A rack's footprint is asked for several times in a row, so the latest is kept too."""
+
+    per_watt: list[Use]
+    draw: Draw
+    uses: list[Use]
 
 
-def footprint(hall: Hall, rack: Rack, place: Place) -> list[Use]:
+_known: WeakKeyDictionary[Supply, dict[tuple[tuple[int, ...], bool], _Known]] = WeakKeyDictionary()
+
+
+def footprint(hall: Hall, rack: Rack, place: Place) -> Sequence[Use]:
     uses = on_devices(hall, Draw.of(rack), place)
-    return uses if place.segment is None else uses + on_floor(hall, rack.occupant, place.segment)
+    return uses if place.segment is None else [*uses, *on_floor(hall, rack.occupant, place.segment)]
 
 
-def on_devices(hall: Hall, draw: Draw, circuit: Place) -> list[Use]:
+def on_devices(hall: Hall, draw: Draw, circuit: Place) -> Sequence[Use]:
     """The draw may be negative."""
     if not draw:
         return []
-    known, key, power_w = _per_watt.get(hall.supply), circuit[:2], draw.power_w
-    if known is None or len(known) > _MOST_REMEMBERED:
-        known = _per_watt[hall.supply] = {}
-    if key not in known:
-        known[key] = _simulate(hall.supply, circuit)
-    return [
+    circuits, key, power_w = _known.get(hall.supply), circuit[:2], draw.power_w
+    if circuits is None or len(circuits) > _MOST_REMEMBERED:
+        circuits = _known[hall.supply] = {}
+    if (known := circuits.get(key)) and known.draw == draw:
+        return known.uses
+    per_watt = known.per_watt if known else _simulate(hall.supply, circuit)
+    uses = [
         Use(device, load * power_w, [(failed, gain * power_w) for failed, gain in gains])
-        for device, load, gains in known[key]
+        for device, load, gains in per_watt
     ]
+    circuits[key] = _Known(per_watt, draw, uses)
+    return uses
 
 
 def on_floor(hall: Hall, occupant: Occupant, segment: int, times: int = 1) -> list[Use]:
@@ -63,12 +74,14 @@ def carried(hall: Hall, draw: Draw, circuit: Place, down: Collection[int] = ()) 
 def _simulate(supply: Supply, circuit: Place) -> list[Use]:
     """The footprint of one watt."""
     cords, standby = circuit[:2]
-    usual = [supply.route(cord) for cord in cords]
-    normal, failures = _shared_out(usual, standby), [supply.failures(cord) for cord in cords]
+    usual = list(map(supply.route, cords))
+    normal = _shared_out(usual, standby)
+    changed: dict[int, list[Sequence[Carrier]]] = {}
+    for number, cord in enumerate(cords):
+        for failed in supply.failures(cord):
+            changed.setdefault(failed, usual.copy())[number] = supply.route(cord, (failed,))
     gains: dict[int, list[tuple[int, int]]] = {device: [] for device in normal}
-    for failed in dict.fromkeys([failed for own in failures for failed in own]):
-        changed = zip(cords, usual, failures, strict=True)
-        routes = [supply.route(cord, (failed,)) if failed in own else route for cord, route, own in changed]
+    for failed, routes in changed.items():
         for device, parts in _shared_out(routes, standby).items():
             if (gain := parts - normal.get(device, 0)) and supply.can_be_worst(failed, device):
                 gains.setdefault(device, []).append((failed, gain))
@@ -77,9 +90,11 @@ def _simulate(supply: Supply, circuit: Place) -> list[Use]:
 
 def _shared_out(routes: Sequence[Sequence[Carrier]], standby: bool) -> dict[int, int]:
     """The parts of one watt on each device, given each cord's route."""
-    live, parts = sum([1 << cord for cord, route in enumerate(routes) if route]), dict[int, int]()
+    live = 0
+    parts: dict[int, int] = {}
     for cord, route in enumerate(routes):
-        share = cord_share(cord, live, standby)
+        live |= bool(route) << cord
+    for cord, route in enumerate(routes):
         for device, each in route:
-            parts[device] = parts.get(device, 0) + share * each // PARTS_PER_WATT
+            parts[device] = parts.get(device, 0) + cord_share(cord, live, standby) * each // PARTS_PER_WATT
     return parts

@@ -104,8 +104,8 @@ class Loads:
     @contextmanager
     def trial(self) -> Iterator[Trial]:
         """All that the block adds and removes is undone at its end, unless it has set `kept`."""
-        outer, self._undoing = self._undoing, (undoing := list[Callable[[], None]]())
-        trial = Trial()
+        undoing: list[Callable[[], None]] = []
+        outer, self._undoing, trial = self._undoing, undoing, Trial()
         try:
             yield trial
         finally:

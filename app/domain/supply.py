@@ -42,6 +42,7 @@ class Supply:
         self.number = _numbers(devices)
         self.paths = [self._path(device) for device in devices]
         """The device itself, then those that feed it while every device is up, up to a root."""
+        self._usual_routes = list(map(_carrying, self.paths))
         self.cut_by = self.paths
         """The devices whose failure leaves it with no power, nearest first."""
         self.domain_of = [cut_by[-1] for cut_by in self.cut_by]
@@ -57,12 +58,12 @@ class Supply:
         Every shortcut that does not read footprints stands behind this one condition.
         """
 
-    def route(self, cord: int, down: Collection[int] = ()) -> list[Carrier]:
+    def route(self, cord: int, down: Collection[int] = ()) -> Sequence[Carrier]:
         """What carries a cord on this device while those are down, the device itself first. Empty if it is dead."""
-        path = self.paths[cord]
-        if down and any(device in down for device in path):
-            return []
-        return [Carrier(device, PARTS_PER_WATT) for device in path]
+        for failed in down:
+            if failed in self.paths[cord]:
+                return ()
+        return self._usual_routes[cord]
 
     def failures(self, cord: int) -> tuple[int, ...]:
         """The failures that are planned for and change the cord's route."""
@@ -70,7 +71,10 @@ class Supply:
 
     def covering(self, failed: int) -> int | None:
         """The nearest other failure that cuts this device too."""
-        return next((other for other in self.cut_by[failed] if other != failed), None)
+        for other in self.cut_by[failed]:
+            if other != failed:
+                return other
+        return None
 
     def can_be_worst(self, failed: int, device: int) -> bool:
         """Whether the failure can ever be the one that loads a live device most.
@@ -112,6 +116,10 @@ class Supply:
             names.append(parent)
             device = self._devices[self.number[parent]]
         return tuple(self.number[name] for name in names)
+
+
+def _carrying(path: Sequence[int]) -> list[Carrier]:
+    return [Carrier(device, PARTS_PER_WATT) for device in path]
 
 
 def _numbers(devices: Sequence[Device]) -> dict[str, int]:

@@ -1,7 +1,7 @@
 """A policy at work on one hall. The policy proposes; nothing joins the loads without passing `safety`."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 
 from app.domain.loads import Trial
@@ -62,7 +62,7 @@ class Scheduler:
     def vetted(self, request: Request, places: Sequence[Place]) -> list[Place]:
         """A search's places with their positions. Every rack must pass the exact check beside those before it."""
         passed: list[Place] = []
-        with self.loads.trial():
+        with self.loads.trial() if len(request) > 1 else nullcontext():
             for rack, place in zip(request, places, strict=True):
                 check_vouched(self.loads, rack, place := located(self.loads, rack, place))
                 passed.append(place)

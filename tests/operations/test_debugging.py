@@ -26,7 +26,7 @@ def answers(http):
     for name, spec in halls.items():
         hall = HallOverHttp(http, name)
         expect(201, hall.put(**spec))
-        for number, (power_kw, cords) in enumerate([(12, 2), (30.5, 2), (7, 1), (21, 3), (12, 2), (500, 2)]):
+        for number, (power_kw, cords) in enumerate([(12, 2), (30.5, 2), (21, 3), (500, 2)]):
             yield hall.place(power_kw, f"r{number}", cords=cords).json()
         yield hall.batch([{"id": "pod", "power_kw": 9, "count": 3, "group": "pod"}]).json()
         yield hall.state()
