@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from app.domain.footprint import carried
-from app.domain.loads import Loads
+from app.domain.loads import Loads, base_loads
 
 
 @dataclass(frozen=True, slots=True)
@@ -17,7 +17,7 @@ def fail(loads: Loads, *failed: int) -> Outage:
     hall = loads.hall
     affected = hall.supply.beneath(failed)
     load: list[int] = loads.load[: len(hall)].tolist()
-    for circuit, draw in loads.draws.items():
+    for circuit, draw in [*loads.draws.items(), *base_loads(hall)]:
         if not affected.isdisjoint(circuit.devices):
             for sign, down in ((-1, ()), (1, failed)):
                 for device, parts in carried(hall, draw, circuit, down).items():

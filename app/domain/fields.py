@@ -18,7 +18,7 @@ from pydantic import (
 
 from app.domain.errors import Code, RefusedError
 from app.domain.floor import MAX_RESOURCES, POSITIONS
-from app.domain.racks import MAX_CORDS
+from app.domain.racks import MAX_CORDS, POWER
 from app.domain.units import MAX_KW, to_kw, to_watts
 
 MAX_NAME_LENGTH = 128
@@ -73,8 +73,14 @@ def _any_text_in_answers(value: Any, validate: ValidatorFunctionWrapHandler, inf
 
 
 def _not_reserved(resource: str) -> str:
-    if resource in (POSITIONS, "power_kw", "max_rack_kw"):
+    if resource in (POSITIONS, "max_rack_kw"):
         raise ValueError(f"'{resource}' has a field of its own, and cannot be a resource")
+    return resource
+
+
+def _not_power(resource: str) -> str:
+    if resource == POWER:
+        raise ValueError(f"'{POWER}' has a field of its own: what a rack needs of it is always its power")
     return resource
 
 
@@ -95,13 +101,18 @@ Name = Annotated[str, Field(min_length=1, max_length=MAX_NAME_LENGTH), AfterVali
 Kilowatts = Annotated[float, Field(ge=0, le=MAX_KW), AfterValidator(_as_held), NOT_BOOLEAN]
 PositiveKilowatts = Annotated[float, Field(ge=0.001, le=MAX_KW), AfterValidator(_as_held), NOT_BOOLEAN]
 Cords = Annotated[int, Field(ge=1, le=MAX_CORDS), NOT_BOOLEAN]
+_Resource = Annotated[Name, AfterValidator(_not_reserved)]
+_FEW = Field(max_length=MAX_RESOURCES)
+ZoneLimits = Annotated[dict[_Resource, Kilowatts], _FEW, BeforeValidator(check_field_count)]
 Amounts = Annotated[
-    dict[Annotated[Name, AfterValidator(_not_reserved)], Kilowatts],
-    Field(max_length=MAX_RESOURCES),
-    BeforeValidator(check_field_count),
+    dict[Annotated[_Resource, AfterValidator(_not_power)], Kilowatts], _FEW, BeforeValidator(check_field_count)
 ]
-"""Of named resources, each in its own unit, and rounded to thousandths as a power is."""
+"""A zone's limits and a rack's needs: of named resources, each in its own unit, and rounded to thousandths."""
 Seed = Annotated[int, Field(ge=0, le=2**31 - 1), NOT_BOOLEAN]
+
+
+def invalid_field(name: str, message: str) -> RefusedError:
+    return RefusedError(Code.INVALID_REQUEST, f"{name}: {message}", errors=[{"field": name, "message": message}])
 
 
 def invalid_fields(errors: Sequence[Mapping[str, Any]], within: tuple[str, ...] = ()) -> RefusedError:

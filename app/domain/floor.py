@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from app.domain.errors import Code, RefusedError, invalid_hall
-from app.domain.racks import COOLING, Occupant, Rack, Sharing
+from app.domain.racks import FOLLOW_POWER, Occupant, Rack, Sharing
 
 MAX_SEGMENTS = 20_000
 MAX_POSITIONS = 200_000
@@ -81,12 +81,16 @@ class Floor:
     def __bool__(self) -> bool:
         return bool(self.segments)
 
+    def positions_in(self, row: str) -> list[str]:
+        """From one end to the other, through its segments in the order listed."""
+        return [position for number in self.rows[row] for position in self.segments[number].positions]
+
     def provides(self, segment: int) -> set[str]:
-        """Cooling counts only where a zone limits it, so every segment has some."""
-        return {COOLING, *(self.meters[meter].resource for meter in self.meters_of[segment])}
+        """Cooling and power count only where a zone limits them, so every segment has both."""
+        return {*FOLLOW_POWER, *(self.meters[meter].resource for meter in self.meters_of[segment])}
 
     def check_resources(self, named: Iterable[str], field: str) -> None:
-        if unknown := set(named).difference(self.resources, [COOLING]):
+        if unknown := set(named).difference(self.resources, FOLLOW_POWER):
             known = f"its zones name {', '.join(self.resources)}" if self.resources else "it has no zones"
             raise RefusedError(Code.INVALID_REQUEST, f"{field}: this hall has no resource '{min(unknown)}'; {known}")
 

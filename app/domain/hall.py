@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from app.domain.errors import Code, RefusedError, invalid_hall
 from app.domain.floor import Floor, Meter, Segment
+from app.domain.racks import Rack
 from app.domain.supply import Device, Ints, Supply
 from app.domain.units import PARTS_PER_WATT
 
@@ -35,10 +36,12 @@ class Hall:
         self.devices = tuple(devices)
         self.supply = Supply(self.devices)
         self.number, self.leaves = self.supply.number, self.supply.leaves
+        if self.supply.domain_count < 2:
+            raise invalid_hall(self._why_no_pair())
         self.capacity_w: Ints = np.array([device.capacity_w for device in self.devices], dtype=np.int64)
         self.failover_w: Ints = np.array([device.failover_w for device in self.devices], dtype=np.int64)
         self.allowed_pairs: frozenset[Pair] | None = None
-        """None when the segments say what is cabled, or else every two leaves under different roots are."""
+        """None when the segments say what is cabled, or else every two leaves in different fault domains are."""
         self.floor = floor or Floor()
         self.feeds = [self._feeds(segment) for segment in self.floor.segments]
         """Each segment's devices."""
@@ -50,8 +53,6 @@ class Hall:
         """These two are by gauge: the devices, in parts, and then the floor's meters."""
         if self.floor and self.allowed_pairs is not None:
             raise invalid_hall("Segments say what is cabled, so a hall that has them takes no allowed_pairs.")
-        if self.supply.domain_count < 2:
-            raise invalid_hall("The hall has no valid pair: it needs devices under at least two different roots.")
         if self.allowed_pairs is not None and not self.allowed_pairs:
             raise invalid_hall("The hall has no valid pair: allowed_pairs is empty. Leave it out to allow every pair.")
 
@@ -90,9 +91,12 @@ class Hall:
         return tuple(map(self.find, names))
 
     def wiring_fault(
-        self, cords: Sequence[int], segment: int | None = None, *, may_share_domain: bool = False
+        self, cords: Sequence[int], segment: int | None = None, min_cords: int = 1, *, may_be_lost: bool = False
     ) -> str | None:
-        """Why no demand can be plugged into these devices, or None if one can."""
+        """Why no rack can be plugged into these devices, or None if one can.
+
+        Every one failure must leave it `min_cords`, unless it has only one cord or `may_be_lost`.
+        """
         for device in cords:
             if cords.count(device) > 1:
                 return f"'{self.devices[device].id}' is named twice, and each cord needs a device of its own"
@@ -100,15 +104,31 @@ class Hall:
                 return f"'{self.devices[device].id}' feeds other devices, and demands plug into the lowest level"
             if segment is not None and device not in self.feeds[segment]:
                 return f"segment '{self.floor.segments[segment].id}' is not cabled to '{self.devices[device].id}'"
-        for pair in combinations(cords, 2):
-            if (domain := self.supply.domain_of[pair[0]]) != self.supply.domain_of[pair[1]]:
-                if self.allowed_pairs is not None and pair_of(*pair) not in self.allowed_pairs:
-                    return "'{}' and '{}' are not among the allowed pairs".format(*self.names(pair))
-            elif not may_share_domain:
-                return "'{}' and '{}' both hang under '{}', whose failure would cut both".format(
-                    *self.names([*pair, domain])
-                )
-        return None
+        for pair in combinations(cords, 2) if self.allowed_pairs is not None else ():
+            if len(self.domains_of(pair)) == 2 and pair_of(*pair) not in (self.allowed_pairs or ()):
+                return "'{}' and '{}' are not among the allowed pairs".format(*self.names(pair))
+        if may_be_lost or len(cords) == 1 or self.survives(cords, min_cords):
+            return None
+        failed, cut = self.supply.worst_cut(cords)
+        source = self.devices[failed or 0].id
+        if cut == len(cords) == 2:
+            return "'{}' and '{}' both hang under '{}', whose failure would cut both".format(*self.names(cords), source)
+        return f"the failure of '{source}' would leave {len(cords) - cut} of its cords, and it needs {min_cords}"
+
+    def survives(self, cords: Sequence[int], min_cords: int = 1) -> bool:
+        """Whether every one failure leaves so many of these cords live."""
+        if min_cords == 1 and len(self.domains_of(cords)) > 1:
+            return True
+        return len(cords) - self.supply.worst_cut(cords)[1] >= min_cords
+
+    def can_cable(self, segment: int, rack: Rack, *, open_only: bool = False) -> bool:
+        """Whether a policy can give the rack cords here: some of which no failure cuts two, or else all the feeds."""
+        feeds = [leaf for leaf in self.feeds[segment] if not open_only or self.takes_demands[leaf]]
+        if rack.cords == len(self.feeds[segment]):
+            return len(feeds) == rack.cords and self.survives(feeds, rack.min_cords)
+        if 1 < rack.cords == rack.min_cords:
+            feeds = [leaf for leaf in feeds if not self.supply.cut_by[leaf]]
+        return len(self.domains_of(feeds)) >= rack.cords
 
     def segments_on(self, cords: Sequence[int], within: range | None = None) -> list[int]:
         """Those that are cabled to all of these devices."""
@@ -153,6 +173,8 @@ class Hall:
         found = {
             "devices with parents": bool(self.supply.sources),
             "devices of different sizes": len({(d.capacity_w, d.failover_w) for d in self.devices}) > 1,
+            "devices that cannot fail": not all(device.can_fail for device in self.devices),
+            "base loads": any(device.base_load_w for device in self.devices),
             "segments": bool(self.floor),
             "pairs that are not cabled": self.allowed_pairs is not None and len(self.allowed_pairs) < every_pair,
         }
@@ -165,27 +187,34 @@ class Hall:
         mask[[leaf for leaf in self.leaves if not any(self.devices[d].closed for d in self.supply.paths[leaf])]] = True
         return mask
 
-    def is_closed_to(self, segment: int, cords: int) -> bool:
-        """Whether the segment is closed, or so many of its feeds are that too few are left for these cords."""
-        feeds = self.feeds[segment]
-        open_domains = self.domains_of(leaf for leaf in feeds if self.takes_demands[leaf])
-        has_enough = len(self.domains_of(feeds)) >= cords
-        return self.floor.segments[segment].closed or (has_enough and len(open_domains) < cords)
+    def is_closed_to(self, segment: int, rack: Rack) -> bool:
+        """Whether the segment is closed, or so many of its feeds are that too few are left for this rack."""
+        lacks_feeds = not self.can_cable(segment, rack, open_only=True) and self.can_cable(segment, rack)
+        return self.floor.segments[segment].closed or lacks_feeds
 
     @cached_property
     def open_segments(self) -> list[int]:
         """Those that take new racks with two cords."""
-        return [segment for segment in range(len(self.feeds)) if not self.is_closed_to(segment, 2)]
+        return [segment for segment in range(len(self.feeds)) if not self.is_closed_to(segment, Rack(0))]
 
     @property
     def cabled_as(self) -> object:
         """Equal for two halls in which `wiring_fault` says the same of any named devices."""
-        return list(self.number), self.supply.domain_of, self.leaves, self.allowed_pairs
+        return list(self.number), self.supply.cut_by, self.leaves, self.allowed_pairs
 
     @cached_property
     def cabling(self) -> Ints | None:
         """`allowed_pairs` as a sorted array of two columns."""
         return None if self.allowed_pairs is None else np.array(sorted(self.allowed_pairs), dtype=np.int64)
+
+    def _why_no_pair(self) -> str:
+        failed, cut = self.supply.worst_cut(self.leaves)
+        if failed is None or cut < 2:
+            return "The hall has no valid pair: it needs at least two devices that feed no others."
+        return (
+            f"The hall has no valid pair: the failure of '{self.devices[failed].id}' would cut every device that racks "
+            'plug into. If its loss is not planned for, as with a utility service, give it "can_fail": false.'
+        )
 
     def _cabled_pair(self, names: Sequence[str]) -> Pair:
         pair = pair_of(*self._known(names, "allowed_pairs"))
@@ -195,8 +224,7 @@ class Hall:
 
     def _feeds(self, segment: Segment) -> tuple[int, ...]:
         feeds = self._known(segment.devices, f"Segment '{segment.id}'")
-        one_domain = len(self.domains_of(feeds)) < 2
-        fault = self.wiring_fault(feeds, may_share_domain=not one_domain) or (one_domain and "it has only one device")
+        fault = self.wiring_fault(feeds) or (len(feeds) == 1 and "it has only one device")
         if fault:
             raise invalid_hall(f"Segment '{segment.id}' is on no valid pair: {fault}.")
         return feeds

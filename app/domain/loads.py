@@ -22,8 +22,13 @@ class Trial:
     kept: bool = False
 
 
+def base_loads(hall: Hall) -> list[tuple[Place, Draw]]:
+    """Each draws as a rack would that had one cord, on its device."""
+    return [(Place((n,)), Draw.of(Rack(d.base_load_w))) for n, d in enumerate(hall.devices) if d.base_load_w]
+
+
 class Loads:
-    """All follows from `draws` and `occupants`. Dictionary order does not, so no decision may depend on it."""
+    """All follows from the hall, `draws` and `occupants`. Dictionary order does not, so nothing may depend on it."""
 
     def __init__(self, hall: Hall, placed: Iterable[Placed] = ()) -> None:
         self.hall = hall
@@ -36,9 +41,11 @@ class Loads:
         self.worst_inherited: Ints = np.zeros(len(hall.capacity), dtype=np.int64)
         self.inherited: list[dict[int, int]] = [{} for _ in range(len(hall))]
         """For each device, what moves onto it when a given device fails."""
-        self._groups: dict[str, tuple[str, int]] = {}
-        """Each group's row, and how many racks it has."""
+        self._groups: dict[str, tuple[str, int, int]] = {}
+        """Each group's row, how many racks it has, and how many of those say that it is adjacent."""
         self._undoing: list[Callable[[], None]] | None = None
+        for circuit, draw in base_loads(hall):
+            self._charge(on_devices(hall, draw, circuit))
         self.add_all(placed)
 
     def add(self, rack: Rack, place: Place, times: int = 1) -> None:
@@ -84,9 +91,9 @@ class Loads:
             else:
                 del self.occupants[position]
         if occupant.group is not None:
-            row, members = self._groups.pop(occupant.group, (self.hall.floor.segments[segment].row, 0))
+            row, members, adjacent = self._groups.pop(occupant.group, (self.hall.floor.segments[segment].row, 0, 0))
             if members + times:
-                self._groups[occupant.group] = row, members + times
+                self._groups[occupant.group] = row, members + times, adjacent + times * occupant.adjacent
         if self._undoing is not None:
             self._undoing.append(partial(self.stand, occupant, segment, positions, -times))
 
@@ -129,6 +136,9 @@ class Loads:
     def row_of(self, group: str | None) -> str | None:
         """Where the group's racks stand, if any does."""
         return self._groups[group][0] if group in self._groups else None
+
+    def is_adjacent(self, group: str | None) -> bool:
+        return group in self._groups and self._groups[group][2] > 0
 
     def free_positions(self, segment: int) -> Iterable[str]:
         return (name for name in self.hall.floor.segments[segment].positions if name not in self.occupants)

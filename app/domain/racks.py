@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 MAX_CORDS = 6
-COOLING = "cooling_kw"
+COOLING, POWER = "cooling_kw", "power_kw"
+FOLLOW_POWER = (COOLING, POWER)
+"""The resources of which a rack needs its power unless it says otherwise. They count only where a zone limits them."""
 
 Sharing = Literal["even", "standby"]
 
@@ -19,9 +21,10 @@ class Occupant(NamedTuple):
     power_w: int
     needs: Needs = ()
     group: str | None = None
+    adjacent: bool = False
 
     def need(self, resource: str) -> int:
-        return dict(self.needs).get(resource, self.power_w if resource == COOLING else 0)
+        return dict(self.needs).get(resource, self.power_w if resource in FOLLOW_POWER else 0)
 
 
 class Rack(NamedTuple):
@@ -31,6 +34,8 @@ class Rack(NamedTuple):
     """None leaves it to the segment, and where that says nothing it is even."""
     needs: Needs = ()
     group: str | None = None
+    adjacent: bool = False
+    min_cords: int = 1
     devices: tuple[int, ...] = ()
     within: range | None = None
     position: str | None = None
@@ -38,17 +43,17 @@ class Rack(NamedTuple):
 
     @property
     def is_plain(self) -> bool:
-        """Whether it is one of the paper's demands: two cords that share evenly."""
-        return self.cords == 2 and self.sharing != "standby"
+        """Whether it is one of the paper's demands: two cords that share evenly, of which one is enough."""
+        return self.cords == 2 and self.sharing != "standby" and self.min_cords == 1
 
     @property
     def anywhere(self) -> "Rack":
         """Without its group, or anything else that narrows the choice of a place."""
-        return self._replace(group=None, devices=(), within=None, position=None)
+        return self._replace(group=None, adjacent=False, devices=(), within=None, position=None)
 
     @property
     def occupant(self) -> Occupant:
-        return Occupant(self.power_w, self.needs, self.group)
+        return Occupant(self.power_w, self.needs, self.group, self.adjacent)
 
 
 class Place(NamedTuple):

@@ -14,6 +14,7 @@ from app.domain.footprint import Use, footprint
 from app.domain.hall import Hall
 from app.domain.loads import Loads
 from app.domain.racks import Place, Rack
+from app.domain.runs import runs_of
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,7 +58,12 @@ class Overload:
         return (self.gauge, self.limit) == (other.gauge, other.limit) and self.excess <= other.excess
 
 
-Objection = Miswired | Misplaced | Closed | Taken | Apart | Overload
+@dataclass(frozen=True, slots=True)
+class Parted:
+    group: str
+
+
+Objection = Miswired | Misplaced | Closed | Taken | Apart | Parted | Overload
 
 
 def objection(
@@ -71,13 +77,13 @@ def objection(
 ) -> Objection | None:
     """Why this rack may not be added in this place, or None if it may.
 
-    `in_place`: the rack is being edited where it stands, so closed parts and cords that share a source are allowed.
+    `in_place`: the rack is being edited where it stands, so closed parts and cords that one failure cuts are allowed.
     `installed`: it is being recorded as it is, which allows the same, and any overload but a segment's having no free
     position. `already_broken`: the limits that were broken before a rack that is being changed was lifted. They may
     stay broken, but by no more. A broken limit that the rack does not use is no objection.
     """
     hall, is_there = loads.hall, in_place or installed
-    if fault := hall.wiring_fault(place.devices, place.segment, may_share_domain=is_there):
+    if fault := hall.wiring_fault(place.devices, place.segment, rack.min_cords, may_be_lost=is_there):
         return Miswired(fault)
     if hall.floor and (found := _floor_objection(loads, rack, place, is_there=is_there)):
         return found
@@ -95,6 +101,14 @@ def objection(
     new = [overload for overload in overloads if not any(map(overload.is_within, already_broken))]
     # Excesses compare only among devices, and the floor's are the plainer cause.
     return max(new, key=lambda overload: (overload.gauge >= len(hall), overload.excess), default=None)
+
+
+def parting(loads: Loads, group: str, runs_before: int) -> Parted | None:
+    """For a group that racks have joined or moved in: an adjacent one must be in one run, or in no more than before.
+
+    This is asked once all of them stand, since they may come in any order.
+    """
+    return Parted(group) if loads.is_adjacent(group) and len(runs_of(loads, group)) > max(1, runs_before) else None
 
 
 def violations(loads: Loads, gauges: Iterable[int] | None = None) -> list[Overload]:

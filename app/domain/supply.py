@@ -1,11 +1,15 @@
 """Which devices carry a cord's load, with every device up and under any failure. Only this module reads the links.
 
-Devices are known by their numbers, which are their places in the hall's list.
+A device draws from its parent while that has power, and otherwise from its alternate. Devices are known by their
+numbers, which are their places in the hall's list.
 """
 
-from collections.abc import Collection, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +18,9 @@ from numpy.typing import NDArray
 from app.domain.errors import invalid_hall
 from app.domain.units import PARTS_PER_WATT
 
-MAX_DEPTH = 8
+MAX_DEPTH = 12
+MAX_UPSTREAM = 40
+"""By either link. From a utility to a busway, with a transfer switch at two levels, a site has about 9 and 16."""
 
 Ints = NDArray[np.int64]
 
@@ -26,6 +32,9 @@ class Device:
     failover_w: int
     parent: str | None = None
     closed: bool = False
+    alternate: str | None = None
+    can_fail: bool = True
+    base_load_w: int = 0
 
 
 class Carrier(NamedTuple):
@@ -40,19 +49,28 @@ class Supply:
     def __init__(self, devices: Sequence[Device]) -> None:
         self._devices = devices
         self.number = _numbers(devices)
-        self.paths = [self._path(device) for device in devices]
+        self._links = [self._links_of(device) for device in devices]
+        """Its parent, then its alternate, as far as it has them."""
+        self.paths: list[tuple[int, ...]] = [(device,) for device in range(len(devices))]
         """The device itself, then those that feed it while every device is up, up to a root."""
+        self.upstream = self.paths.copy()
+        """The device and all that can ever feed it."""
+        self.cut_by = [path if devices[path[0]].can_fail else () for path in self.paths]
+        """The failures that are planned for and leave it with no power, nearest first."""
+        self._follow_links()
         self._usual_routes = list(map(_carrying, self.paths))
-        self.cut_by = self.paths
-        """The devices whose failure leaves it with no power, nearest first."""
-        self.domain_of = [cut_by[-1] for cut_by in self.cut_by]
+        self.domain_of = [cut_by[-1] if cut_by else device for device, cut_by in enumerate(self.cut_by)]
         """Its *fault domain*: the furthest of those. One failure can cut two devices only if they share a domain."""
-        self.roots = [device for device, path in enumerate(self.paths) if len(path) == 1]
-        self.sources = {path[1] for path in self.paths if len(path) > 1}
+        self.roots = [device for device, links in enumerate(self._links) if not links]
+        self.sources = {source for links in self._links for source in links}
         """The devices that feed others."""
         self.leaves = [device for device in range(len(devices)) if device not in self.sources]
         self.domain_count = len({self.domain_of[leaf] for leaf in self.leaves})
-        self.is_plain_forest = True
+        self.leaves_can_fail = all(devices[leaf].can_fail for leaf in self.leaves)
+        """If so, each cord of a rack must be ready to take over from the others."""
+        self.is_plain_forest = all(device.can_fail and device.alternate is None for device in devices) and all(
+            carrier.parts == PARTS_PER_WATT for route in self._usual_routes for carrier in route
+        )
         """Whether the supply is separate trees, in which any device can fail and each carries just what it feeds.
 
         Every shortcut that does not read footprints stands behind this one condition.
@@ -62,12 +80,12 @@ class Supply:
         """What carries a cord on this device while those are down, the device itself first. Empty if it is dead."""
         for failed in down:
             if failed in self.paths[cord]:
-                return ()
+                return () if failed in self.cut_by[cord] else _carrying(self._live_path(cord, set(down)))
         return self._usual_routes[cord]
 
-    def failures(self, cord: int) -> tuple[int, ...]:
+    def failures(self, cord: int) -> list[int]:
         """The failures that are planned for and change the cord's route."""
-        return self.paths[cord]
+        return [device for device in self.paths[cord] if self._devices[device].can_fail]
 
     def covering(self, failed: int) -> int | None:
         """The nearest other failure that cuts this device too."""
@@ -80,19 +98,25 @@ class Supply:
         """Whether the failure can ever be the one that loads a live device most.
 
         It cannot if the device feeds the failed one, since it then only loses load. Nor can it if the device outlives
-        the covering failure, which cuts all the same cords and maybe more.
+        the covering failure, which cuts and transfers all the same cords and maybe more. Under any other failure the
+        device keeps every cord that it had, so what it gains is never negative.
         """
         covering = self.covering(failed)
         return device not in self.paths[failed] and (covering is None or covering in self.cut_by[device])
 
-    def upstream(self, device: int) -> tuple[int, ...]:
-        """The device and all that can ever feed it."""
-        return self.paths[device]
+    def worst_cut(self, cords: Iterable[int]) -> tuple[int | None, int]:
+        """The failure that cuts the most of these cords, and how many. None if nothing can cut any."""
+        counts = Counter(self.domain_of[cord] for cord in cords if self.cut_by[cord])
+        return counts.most_common(1)[0] if counts else (None, 0)
 
     def beneath(self, devices: Collection[int]) -> set[int]:
-        """These devices and all that they can feed."""
+        """These devices and all that they feed while every device is up."""
         tops = set(devices)
-        return {device for device in range(len(self.paths)) if not tops.isdisjoint(self.upstream(device))}
+        return {device for device, path in enumerate(self.paths) if not tops.isdisjoint(path)}
+
+    def reached_by(self, source: int) -> list[int]:
+        """The device and all that it can ever feed."""
+        return [device for device, upstream in enumerate(self.upstream) if source in upstream]
 
     @cached_property
     def levels(self) -> list[tuple[Ints, Ints]]:
@@ -104,18 +128,52 @@ class Supply:
         tables = [np.array(by_depth[depth], dtype=np.int64) for depth in sorted(by_depth)]
         return [(table[:, 0], table[:, 1]) for table in tables]
 
-    def _path(self, device: Device) -> tuple[int, ...]:
-        names = [device.id]
-        while (parent := device.parent) is not None:
-            if parent not in self.number:
-                raise invalid_hall(f"The parent of '{device.id}', '{parent}', is not a device of this hall.")
-            if parent in names:
-                raise invalid_hall(f"Parents form a cycle: {' -> '.join([*names, parent])}.")
-            if len(names) == MAX_DEPTH:
-                raise invalid_hall(f"The parents of '{names[0]}' form a cycle or go more than {MAX_DEPTH} levels deep.")
-            names.append(parent)
-            device = self._devices[self.number[parent]]
-        return tuple(self.number[name] for name in names)
+    def _live_path(self, device: int, dead: set[int]) -> tuple[int, ...]:
+        """Empty if the device has no power. Every device that is found to have none joins the `dead`."""
+        if device in dead:
+            return ()
+        if not self._links[device]:
+            return (device,)
+        for source in self._links[device]:
+            if above := self._live_path(source, dead):
+                return device, *above
+        dead.add(device)
+        return ()
+
+    def _links_of(self, device: Device) -> tuple[int, ...]:
+        if device.parent is None and device.alternate is not None:
+            raise invalid_hall(f"'{device.id}' has an alternate but no parent. Its usual source is its parent.")
+        if device.parent is not None and device.alternate == device.parent:
+            raise invalid_hall(f"The alternate of '{device.id}' is its parent. It must be another source.")
+        links = {kind: name for kind, name in (("parent", device.parent), ("alternate", device.alternate)) if name}
+        for kind, name in links.items():
+            if name not in self.number:
+                raise invalid_hall(f"The {kind} of '{device.id}', '{name}', is not a device of this hall.")
+        return tuple(self.number[name] for name in links.values())
+
+    def _follow_links(self) -> None:
+        """Extend each device's lists by those of its sources, from the top down."""
+        depths = [1] * len(self._links)
+        for device in self._sources_first():
+            if not (links := self._links[device]):
+                continue
+            name, depths[device] = self._devices[device].id, 1 + max(depths[source] for source in links)
+            self.paths[device] += self.paths[links[0]]
+            self.upstream[device] += tuple(dict.fromkeys(above for link in links for above in self.upstream[link]))
+            self.cut_by[device] += tuple(failed for failed in self.cut_by[links[0]] if failed in self.cut_by[links[-1]])
+            if depths[device] > MAX_DEPTH:
+                raise invalid_hall(f"The sources of '{name}' go more than {MAX_DEPTH} levels deep.")
+            if len(self.upstream[device]) > MAX_UPSTREAM:
+                raise invalid_hall(f"The supply is too tangled: over {MAX_UPSTREAM} devices can carry '{name}'.")
+
+    def _sources_first(self) -> list[int]:
+        try:
+            return list(TopologicalSorter({n: links for n, links in enumerate(self._links) if links}).static_order())
+        except CycleError as error:
+            cycle = [self._devices[device] for device in reversed(error.args[1])]
+        by_parents = all(device.parent == source.id for device, source in pairwise(cycle))
+        names = " -> ".join(device.id for device in cycle[: MAX_DEPTH + 1]) + " -> ..." * (len(cycle) > MAX_DEPTH + 1)
+        raise invalid_hall(f"{'Parents' if by_parents else 'Parents and alternates'} form a cycle: {names}.")
 
 
 def _carrying(path: Sequence[int]) -> list[Carrier]:

@@ -5,10 +5,11 @@ A search reads the same limits as the check, so an objection here is a bug. It n
 
 import logging
 from collections.abc import Callable, Sequence
+from typing import NoReturn
 
 from app.domain.loads import Loads
 from app.domain.racks import Place, Rack
-from app.domain.safety import Overload, objection
+from app.domain.safety import Overload, objection, parting
 
 DISAGREEMENT = "A search and the exact check disagree"
 
@@ -33,13 +34,21 @@ def check_vouched(
 ) -> None:
     """The last three are as for `objection`."""
     if found := objection(loads, rack, place, in_place=in_place, installed=installed, already_broken=already_broken):
-        message = f"{DISAGREEMENT}: unsafe placement of {rack} on {loads.hall.names(place.devices)}: {found}"
-        logger.error(message)
-        for listener in listeners:
-            listener()
-        raise DisagreementError(message)
+        _disagree(f"unsafe placement of {rack} on {loads.hall.names(place.devices)}: {found}")
+
+
+def check_unparted(loads: Loads, group: str, runs_before: int) -> None:
+    if parting(loads, group, runs_before):
+        _disagree(f"the racks of the group '{group}' are not side by side")
 
 
 def add_checked(loads: Loads, rack: Rack, place: Place) -> None:
     check_vouched(loads, rack, place)
     loads.add(rack, place)
+
+
+def _disagree(what: str) -> NoReturn:
+    logger.error(message := f"{DISAGREEMENT}: {what}")
+    for listener in listeners:
+        listener()
+    raise DisagreementError(message)

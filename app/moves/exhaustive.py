@@ -117,9 +117,10 @@ def _open_frame(ledger: Ledger, tree: Tree) -> bool:
     rack = racks[frame.rack]
     tree.cursors[progress.depth, 0], tree.cursors[progress.depth, POOL_AT] = NONE, rack.first_pool
     # The last cord asks least. Where a segment may make the rack a standby one, it must not be taken to ask more.
-    load, gain = cord_use(rack, int(rack.standby > 0), rack.cords - 1, 0)
+    load, gain = cord_use(ledger.state, rack, int(rack.standby > 0), rack.cords - 1, 0)
     if rack.standby == NONE and len(ledger.state.meters):
         load, gain = (load if rack.cords == 1 else 0), (load + gain if rack.cords == 2 else 0)
+        gain *= ledger.state.wiring.leaves_can_fail
     wiring = ledger.state.wiring
     for leaf in range(len(wiring.devices) if rack.power else 0):
         at, most = wiring.devices[leaf].first, 0

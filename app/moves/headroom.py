@@ -1,6 +1,7 @@
 """How many more racks of one kind fit: a number that is really placed, and a proved ceiling."""
 
 from collections import Counter
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +11,11 @@ from app.compiling.kernels import NONE
 from app.domain.ceilings import any_cords_w, cords_of, shared_cords_w, within_meters
 from app.domain.draw import Draw, cord_share
 from app.domain.racks import Place, Rack
+from app.domain.runs import must_adjoin
 from app.domain.vouching import add_checked
 from app.moves.counts import Counts, offers_for, solved
+from app.moves.fallback import fallback_places
+from app.moves.side_by_side import side_by_side
 from app.placement import budget
 from app.placement.compiled_loads import CompiledLoads
 from app.placement.packer import Packer
@@ -51,6 +55,8 @@ def headroom(loads: CompiledLoads, rack: Rack, deadline: Deadline) -> tuple[Coun
     choices = [narrowed(tied, row) for row in floor.rows.values()] if is_new_group else [tied]
     whole_hall = _ceiling_of_supply(loads, tied)
     ceilings = [(min(whole_hall, _ceiling_of_floor(loads, choice)), choice) for choice in choices]
+    if must_adjoin(loads, [rack]):
+        return _longest_run(loads, tied._replace(group=rack.group), max(pair[0] for pair in ceilings), deadline)
     best, at_most = _Filling(loads, rack), 0
     for ceiling, choice in sorted(ceilings, key=lambda pair: -pair[0]):
         for preset in (LEVEL, BEST_FIT):
@@ -69,6 +75,21 @@ def headroom(loads: CompiledLoads, rack: Rack, deadline: Deadline) -> tuple[Coun
         at_most = max(at_most, ceiling)
     is_full = best.count == at_most or is_shut_out(best.loads, tied_to_rows(best.loads, [rack])[0])
     return Count(best.count, at_most, is_full), best.loads
+
+
+def _longest_run(loads: CompiledLoads, rack: Rack, at_most: int, deadline: Deadline) -> tuple[Count, CompiledLoads]:
+    """By bisection, since a run that fits still does without its outer racks."""
+    best: list[Place] = []
+    too_many = at_most + 1
+    while too_many - len(best) > 1 and not (best and deadline.passed):
+        racks = [rack] * ((len(best) + too_many) // 2 if best else 1)
+        with budget.sharing(_STEPS_AT_ONCE + int(deadline.left_s * budget.STEPS_PER_SECOND / 8)) as spent:
+            places = side_by_side(loads, racks, partial(fallback_places, loads, racks))
+        best, too_many = (places, too_many) if places else (best, len(racks))
+        at_most = at_most if places or spent.cut_short else len(racks) - 1
+    filling = _Filling(loads.copy(), rack)
+    filling.add(Counter(best))
+    return Count(len(best), at_most, len(best) == at_most), filling.loads
 
 
 class _Filling:
@@ -144,5 +165,7 @@ def _ceiling_of_supply(loads: CompiledLoads, rack: Rack) -> int:
     found = [any_cords_w(loads, leaves) // power_w]
     if rack.sharing == "even" or (rack.sharing is None and not hall.floor.has_standby):
         found.append(cords_of(loads, power_w * cord_share(0, (1 << rack.cords) - 1, False), leaves) // rack.cords)
-        found += [shared_cords_w(loads, leaves) // power_w] if rack.cords > 1 else []
+        # More cords than two may share a fault domain if they are named, or are all that a segment has.
+        if rack.cords == 2 or (rack.cords > 2 and not (hall.floor or rack.devices)):
+            found.append(shared_cords_w(loads, leaves) // power_w)
     return min(found)

@@ -18,6 +18,7 @@ from app.moves.ledger import AS_FOUND, Ledger, Relocations, relocations_of, rest
 from app.moves.local_search import LocalSearch
 from app.moves.model import MoveModel, model_size
 from app.moves.ordering import Order, order_moves
+from app.moves.pods import PodSearch, pods_in
 from app.moves.question import NO_UPKEEP, MovePlan, Question, Resident, Upkeep
 from app.moves.tables import copy_of
 from app.placement.positions import located
@@ -47,12 +48,21 @@ def make_room(
 ) -> MovePlan:
     """Among the plans with the fewest moves found, the one that switches off least. Rechecked step by step."""
     deadline = Deadline.after(time_limit_s)
-    question = Question(hall, residents, arrivals, upkeep)
+
+    def solve(residents: Sequence[Resident], arrivals: Sequence[Rack], moves: int, until: Deadline) -> MovePlan:
+        return _answer(Question(hall, residents, arrivals, upkeep), moves, until, seed)
+
+    if pods := pods_in(hall, residents, arrivals):
+        return PodSearch(hall, residents, arrivals, upkeep, pods).run(solve, max_moves, deadline)
+    return solve(residents, arrivals, max_moves, deadline)
+
+
+def _answer(question: Question, max_moves: int, deadline: Deadline, seed: int) -> MovePlan:
     if len(question.evicted) > max_moves or question.is_hopeless():
         return MovePlan("impossible")
     ledger = question.ledger()
     # However short the time, demands that simply fit get their answer.
-    if packed := packing.search(hall, ledger, _PACKING_WORK):
+    if packed := packing.search(question.hall, ledger, _PACKING_WORK):
         found = relocations_of(packed)
         plan = MovePlan("found", *_order(question, found), question.places(found), fewest=True)
     else:

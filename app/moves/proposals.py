@@ -112,7 +112,7 @@ def _roomy_leaf(ledger: Ledger, pool: Record, rack: Record, place: Ints, cord: i
 def _pairs_with_others(ledger: Ledger, pool: Record, rack: Record, place: Ints, cord: int, leaf: int) -> bool:
     for other in range(rack.cords):
         partner = place[CORDS + other]
-        if other != cord and partner != NONE and not may_pair(ledger.state, ledger.pools, pool, partner, leaf):
+        if other != cord and partner != NONE and not may_pair(ledger.state, ledger.pools, pool, rack, partner, leaf):
             return False
     return True
 

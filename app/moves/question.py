@@ -54,8 +54,7 @@ class MovePlan:
 class Question:
     """The searches number racks as the ledger does: the `free` ones, which have no place, then the `movers`.
 
-    A resident that has to go is `evicted`: it is free, and the searches do not count its move. That is one in a
-    position that an arrival names, with a cord on a device to be emptied or, in a repair, too large for its segment.
+    A resident that has to go is `evicted`: it is free, and the searches do not count its move.
     With no floor, any other resident of no power is in nobody's way, and is no mover.
     """
 
@@ -65,14 +64,7 @@ class Question:
         hall = hall.closing(set(upkeep.empty)) if upkeep.empty else hall
         self.hall, self.residents, self.arrivals, self.repair = hall, residents, arrivals, upkeep.repair
         claimed = [rack.position for rack in arrivals if rack.position is not None]
-        emptied, wanted = hall.supply.beneath(upkeep.empty), set(claimed)
-        must_go = {
-            index
-            for index, (rack, place, _) in enumerate(residents)
-            if place.position in wanted
-            or not emptied.isdisjoint(place.devices)
-            or (upkeep.repair and oversize(hall, rack.power_w, place.segment))
-        }
+        wanted, must_go = set(claimed), has_to_go(hall, residents, arrivals, upkeep)
         may_move = [
             i
             for i, (rack, _, movable) in enumerate(residents)
@@ -134,6 +126,18 @@ class Question:
     def _free_places(self, relocations: Relocations) -> list[Place]:
         places = dict(zip(self._hardest_first, as_places(relocations[: len(self.free), 1:]), strict=True))
         return [places[index] for index in range(len(places))]
+
+
+def has_to_go(hall: Hall, residents: Sequence[Resident], arrivals: Sequence[Rack], upkeep: Upkeep) -> set[int]:
+    """The residents in a position that an arrival names, on a device to be emptied or, in a repair, too large."""
+    emptied, wanted = hall.supply.beneath(upkeep.empty), {rack.position for rack in arrivals if rack.position}
+    return {
+        index
+        for index, (rack, place, _) in enumerate(residents)
+        if place.position in wanted
+        or not emptied.isdisjoint(place.devices)
+        or (upkeep.repair and oversize(hall, rack.power_w, place.segment))
+    }
 
 
 def loads_of(hall: Hall, residents: Iterable[Resident]) -> CompiledLoads:

@@ -27,10 +27,15 @@ POOL = (
     *("first", "end"),  # its part of `Pools.leaves`
     *("segment", "row", "anchored", "pinned"),
     "standby",  # how a rack shares that does not say. Its cords then keep the pool's order
+    # If one failure cuts two of its feeds, how many it has. A rack with so many cords takes them all, and keeps `left`
+    *("whole", "left"),
     *("max_power", "provides"),  # the last has a bit for each resource
 )
 _RACK_TYPE = record_type(
-    [(name, np.int64) for name in ("power", "stated_power", "cords", "standby", "wants", "first_pool", "end_pool")]
+    [
+        (name, np.int64)
+        for name in ("power", "stated_power", "cords", "min_cords", "standby", "wants", "first_pool", "end_pool")
+    ]
     + [("uses", np.int64, (MAX_RESOURCES + 1,))]
 )
 """`power` is what it draws, and `stated_power` what a segment's limit on one rack applies to. `standby` is NONE where
@@ -106,16 +111,18 @@ def tabulate(hall: Hall, racks: Sequence[Rack], pools: Pools | None = None) -> t
     columns, pinned = [], list[tuple[int, tuple[int, ...]]]()
     for rack in kinds:
         within = range(end) if rack.within is None else rack.within
-        if rack.cords > hall.supply.domain_count:
-            within = range(0)
-        elif rack.devices:
-            own = _pools_with(hall, pools, rack.devices, within)
+        if rack.devices:
+            own = _pools_with(hall, pools, rack, within)
             within = range(end + len(pinned), end + len(pinned) + len(own))
             pinned += [(pool, rack.devices) for pool in own]
+        elif rack.cords > hall.supply.domain_count and not hall.floor:
+            within = range(0)
         standby = NONE if rack.sharing is None else rack.sharing == "standby"
-        columns.append((Draw.of(rack).power_w, rack.power_w, rack.cords, standby, within.start, within.stop))
+        columns.append(
+            (Draw.of(rack).power_w, rack.power_w, rack.cords, rack.min_cords, standby, within.start, within.stop)
+        )
     for name, column in zip(
-        ("power", "stated_power", "cords", "standby", "first_pool", "end_pool"),
+        ("power", "stated_power", "cords", "min_cords", "standby", "first_pool", "end_pool"),
         zip(*columns, strict=True),
         strict=False,
     ):
@@ -123,7 +130,7 @@ def tabulate(hall: Hall, racks: Sequence[Rack], pools: Pools | None = None) -> t
     if hall.floor and kinds:
         uses = np.array([[1, *map(rack.occupant.need, resources[1:])] for rack in kinds])
         rows["uses"][:, : len(resources)], rows["wants"] = uses, wanted_resources(uses)
-    return _with_pinned(pools, pinned), rows[[kinds[rack] for rack in racks]]
+    return _with_pinned(hall, pools, pinned), rows[[kinds[rack] for rack in racks]]
 
 
 def wanted_resources(uses: Ints) -> Ints:
@@ -133,9 +140,8 @@ def wanted_resources(uses: Ints) -> Ints:
 
 @inlined
 def admits(pool: Record, rack: Record) -> bool:
-    return bool(
-        pool.end - pool.first >= rack.cords and rack.stated_power <= pool.max_power and not rack.wants & ~pool.provides
-    )
+    has_feeds = pool.end - pool.first >= rack.cords and (rack.cords != pool.whole or pool.left >= rack.min_cords)
+    return bool(has_feeds and rack.stated_power <= pool.max_power and not rack.wants & ~pool.provides)
 
 
 @inlined
@@ -152,9 +158,15 @@ def starts_afresh(pool: Record, standby: int, cord: int) -> bool:
 
 
 @inlined
-def may_pair(state: LoadState, pools: Pools, pool: Record, one: int, other: int) -> bool:
+def may_pair(state: LoadState, pools: Pools, pool: Record, rack: Record, one: int, other: int) -> bool:
+    """Whether two cords of the rack may go to these leaves of the pool."""
+    first, second = state.wiring.devices[one], state.wiring.devices[other]
+    if rack.cords == pool.whole:
+        return one != other
+    if rack.min_cords == rack.cords and (first.can_be_cut or second.can_be_cut):
+        return False
     if not pool.anchored:
-        return bool(state.wiring.devices[one].domain != state.wiring.devices[other].domain)
+        return bool(first.domain != second.domain)
     low, high = pools.pools[one].first + 1, pools.pools[one].end
     while low < high:
         middle = (low + high) >> 1
@@ -189,7 +201,7 @@ def next_place(
             if cursor[cord] >= (pool.first + 1 if pool.anchored and not cord else pool.end):
                 cord -= 1
                 # A leaf that left the next cord no choice at all has no sibling that would.
-                if cord >= max(resumed, 0):
+                if cord >= max(resumed, 0) and rack.cords != pool.whole:
                     cursor[cord] = pools.tree_end[cursor[cord]] - 1
                 resumed = min(resumed, cord)
                 continue
@@ -197,7 +209,7 @@ def next_place(
             # Cords that share evenly are met in the pool of the lowest.
             valid = barred[leaf] <= above and not (pool.anchored and not place[STANDBY] and leaf < place[CORDS])
             for earlier in range(cord):
-                valid = valid and may_pair(state, pools, pool, place[CORDS + earlier], leaf)
+                valid = valid and may_pair(state, pools, pool, rack, place[CORDS + earlier], leaf)
             if valid and cord == rack.cords - 1:
                 return True
             if valid:
@@ -224,12 +236,20 @@ def _describe_segments(hall: Hall, pools: Table) -> None:
     pools["segment"] = np.arange(len(pools))
     pools["row"] = np.repeat(np.arange(len(floor.rows)), list(map(len, floor.rows.values())))
     pools["standby"] = [segment.sharing == "standby" for segment in floor.segments]
+    pools["whole"], pools["left"] = zip(*(_taken_whole(hall, feeds) for feeds in hall.feeds), strict=True)
     pools["max_power"] = [segment.max_rack_w or UNLIMITED for segment in floor.segments]
     pools["provides"] = [sum(bits.get(name, 0) for name in floor.provides(n)) for n in range(len(pools))]
 
 
-def _pools_with(hall: Hall, pools: Pools, devices: tuple[int, ...], within: range) -> list[int]:
-    if hall.wiring_fault(devices):
+def _taken_whole(hall: Hall, feeds: Sequence[int]) -> tuple[int, int]:
+    """A pool's `whole` and `left`."""
+    if len(hall.domains_of(feeds)) == len(feeds):
+        return 0, 0
+    return len(feeds), len(feeds) - hall.supply.worst_cut(feeds)[1]
+
+
+def _pools_with(hall: Hall, pools: Pools, rack: Rack, within: range) -> list[int]:
+    if hall.wiring_fault(devices := rack.devices, min_cords=rack.min_cords):
         return []
     holding = hall.segments_on(devices, within) if hall.floor else [devices[0] if hall.cabling is not None else 0]
     spans = pools.pools[["first", "end"]][holding].tolist()
@@ -238,12 +258,13 @@ def _pools_with(hall: Hall, pools: Pools, devices: tuple[int, ...], within: rang
     ]
 
 
-def _with_pinned(pools: Pools, pinned: list[tuple[int, tuple[int, ...]]]) -> Pools:
+def _with_pinned(hall: Hall, pools: Pools, pinned: list[tuple[int, tuple[int, ...]]]) -> Pools:
     if not pinned:
         return pools
     more, sizes = pools.pools[[pool for pool, _ in pinned]], np.array([len(devices) for _, devices in pinned])
     more["end"] = len(pools.leaves) + np.cumsum(sizes)
     more["first"], more["anchored"], more["pinned"] = more["end"] - sizes, False, True
+    more["whole"], more["left"] = zip(*(_taken_whole(hall, devices) for _, devices in pinned), strict=True)
     leaves = np.concatenate([pools.leaves, [leaf for _, devices in pinned for leaf in devices]])
     tree_end = np.concatenate([pools.tree_end, np.arange(len(pools.leaves), len(leaves)) + 1])
     return Pools(joined(pools.pools, more), leaves, tree_end)

@@ -33,7 +33,8 @@ def _cord_room_w(loads: CompiledLoads, like: Rack) -> Ints:
     hall, last, every = loads.hall, like.cords - 1, (1 << like.cords) - 1
     standby = like.sharing == "standby" or (like.sharing is None and bool(hall.floor))
     load, room = cord_share(last, every, standby), np.empty(len(hall), dtype=np.int64)
-    _write_copies(loads.state().gauges, load, max(0, cord_share(last, every ^ 1, standby) - load), room)
+    gain = max(0, cord_share(last, every ^ 1, standby) - load) if hall.supply.leaves_can_fail else 0
+    _write_copies(loads.state().gauges, load, gain, room)
     for devices, parents in hall.supply.levels:
         room[devices] = np.minimum(room[devices], room[parents])
     return room
@@ -67,7 +68,7 @@ def is_shut_out(loads: CompiledLoads, rack: Rack, pools: Pools | None = None) ->
 def largest_placeable_w(loads: CompiledLoads, like: Rack = PLAIN, pools: Pools | None = None) -> int | None:
     """The most power that a rack like this could have and still fit; None if one of no power would not.
 
-    It is exact unless the budget is cut short, which takes three or more cords.
+    It is exact unless the budget is cut short, which takes three or more cords, or thousands of transfer switches.
     """
     search = RowSearch(loads, [like._replace(power_w=0)], pools)
     if not search.greedily(FIRST_FIT):

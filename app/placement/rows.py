@@ -26,6 +26,8 @@ _MOST_STEPS_SPLITTING = 1_000_000
 _MOST_PLACES_SPLIT = 256
 """For one row. Real rows have a handful of places, and are settled in far less."""
 _STEPS_TO_BEGIN_A_ROW = 2000
+_STEPS_FOR_A_PAIR = 3_000_000
+"""Whatever is left of the budget. It tries ten of 10,000 leaves with every other, or every pair of a few hundred."""
 
 
 class Stage(IntEnum):
@@ -56,8 +58,10 @@ class RowSearch:
 
     def greedily(self, preset: Preset) -> list[Place] | None:
         """The cheapest row. For one rack, None means that none has room, unless the search `gave_up`."""
-        # A lone rack of one or two cords has few enough places that its search can always be finished.
-        most_work = UNLIMITED if len(self._racks) == 1 and self._racks["cords"][0] <= 2 else self._budget.left
+        most_work = self._budget.left
+        if len(self._racks) == 1 and self._racks["cords"][0] <= 2:
+            # In a plain forest such a search meets a dead end only for each pair that holds a rack, so it always ends.
+            most_work = UNLIMITED if self._hall.supply.is_plain_forest else max(most_work, _STEPS_FOR_A_PAIR)
         best, scratch = nowhere(len(self._racks)), scratch_for(self._state, self._pools, most_work)
         found = _cheapest_row(self._state, self._pools, self._racks, preset, scratch, best.copy(), best, self.misses)
         work = int(scratch.tally["work"][0])
@@ -194,11 +198,12 @@ def stage_in(state: LoadState, pools: Pools, pool: Record, rack: Record) -> tupl
     """What stops a rack that has no place in this pool. Where nothing else does, it is power."""
     devices, domains = state.wiring.devices, 0
     for at in range(pool.first, pool.end if pool.segment != NONE else pool.first):
-        is_new = True
+        is_new = rack.min_cords < max(rack.cords, 2) or not devices[pools.leaves[at]].can_be_cut
         for earlier in range(pool.first, at):
             is_new = is_new and devices[pools.leaves[earlier]].domain != devices[pools.leaves[at]].domain
         domains += is_new
-    if domains < rack.cords:
+    takes_all = rack.cords == pool.whole == pool.end - pool.first and pool.left >= rack.min_cords
+    if domains < rack.cords and not takes_all:
         return Stage.CLOSED.value, 0
     if not admits(pool, rack):
         lacking = rack.wants & ~pool.provides

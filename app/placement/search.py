@@ -12,7 +12,7 @@ import numpy as np
 from app.compiling.kernels import NONE, Floats, Record, Table, inlined, table, uncounted
 from app.domain.racks import MAX_CORDS
 from app.domain.supply import Ints
-from app.domain.units import PARTS_PER_HALF_WATT
+from app.domain.units import PARTS_PER_HALF_WATT, PARTS_PER_WATT
 from app.placement.pools import Pools, admits, begin_place, may_pair, starts_afresh
 from app.placement.presets import Preset, gauge_cost, luck
 from app.placement.state import UNLIMITED, LoadState, inherited, spare
@@ -114,7 +114,19 @@ def side_cost(state: LoadState, leaf: int, partner: int, load: int, gain: int, r
         if spare(gauge, shared, load, gain) < 0:
             return np.inf
         cost += gauge_cost(gauge, shared, load, gain, 1.0, preset)
-    return cost
+    return cost if state.wiring.is_plain_forest or not load or _can_transfer(state, route, load) else np.inf
+
+
+@inlined
+def _can_transfer(state: LoadState, leaf: Record, load: int) -> bool:
+    """Whether every other route of the leaf has room for this load, under the failure that brings it into use."""
+    for number in range(leaf.first_route, leaf.end_route):
+        route = state.wiring.routes[number]
+        for at in range(route.first, route.end):
+            gauge = state.wiring.carriers[at].gauge
+            if spare(state.gauges[gauge], inherited(state, gauge, route.failed), 0, load) < 0:
+                return False
+    return True
 
 
 @inlined
@@ -123,11 +135,12 @@ def _leaf_cost(leaf: int, preset: Preset) -> float:
 
 
 @inlined
-def cord_use(rack: Record, standby: int, cord: int, cut: int) -> tuple[int, int]:
-    """A cord's load, and what it gains when another is cut. A cord that is cut itself gains nothing."""
+def cord_use(state: LoadState, rack: Record, standby: int, cord: int, cut: int) -> tuple[int, int]:
+    """A cord's load, and what it is sure to gain when another is cut. A cord that is cut itself gains nothing."""
     every = (1 << rack.cords) - 1
     load = rack.power * CORD_SHARE[standby, cord, every]
-    return load, max(0, rack.power * CORD_SHARE[standby, cord, every ^ 1 << cut] - load)
+    gain = max(0, rack.power * CORD_SHARE[standby, cord, every ^ 1 << cut] - load)
+    return load, gain if state.wiring.leaves_can_fail else 0
 
 
 @uncounted
@@ -145,7 +158,11 @@ def _search_pool(
     place, chosen, order, costs = scratch.place, scratch.chosen, scratch.order, scratch.tree_costs
     begin_place(pool, rack, place)
     standby = place[STANDBY]
+    if rack.cords == pool.whole:
+        return _take_whole(state, pools, pool, rack, preset, scratch, to_beat, best)
     trees = _shortlist(state, pools, pool, rack, preset, scratch)
+    if not (state.wiring.is_plain_forest or _sources_have_room(state, rack, scratch, scratch.tree_first[trees])):
+        return np.inf
     first_cords = min(preset.breadth, _RANKED, max(_FEWEST_FIRST_CORDS, _RANKED**2 // max(trees, 1)))
     best_cost, steps, cord, chosen[0] = np.inf, 0, 0, -1
     tally, is_forest = scratch.tally[0], state.wiring.is_plain_forest
@@ -165,7 +182,7 @@ def _search_pool(
         valid = bool(standby or pool.pinned or pool.standby or not is_forest) or least < min(best_cost, to_beat)
         for earlier in range(cord):
             other = scratch.leaves[scratch.tree_first[order[chosen[earlier]]]]
-            valid = valid and may_pair(state, pools, pool, other, leaf)
+            valid = valid and may_pair(state, pools, pool, rack, other, leaf)
         if not valid:
             continue
         steps += best_cost < np.inf and (rack.cords > 2 or not is_forest)
@@ -182,11 +199,58 @@ def _search_pool(
     return best_cost
 
 
+@uncounted
+def _take_whole(
+    state: LoadState,
+    pools: Pools,
+    pool: Record,
+    rack: Record,
+    preset: Preset,
+    scratch: Scratch,
+    to_beat: float,
+    best: Ints,
+) -> float:
+    """The same for a rack that takes all the feeds. All that may be left to choose is a standby rack's first two."""
+    place, best_cost = scratch.place, np.inf
+    for order in range(rack.cords * (rack.cords - 1) if starts_afresh(pool, place[STANDBY], 1) else 1):
+        first, second, cord = order // (rack.cords - 1), order % (rack.cords - 1), 2
+        second += second >= first
+        place[CORDS], place[CORDS + 1] = pools.leaves[pool.first + first], pools.leaves[pool.first + second]
+        for other in range(rack.cords):
+            if other != first and other != second:
+                place[CORDS + cord], cord = pools.leaves[pool.first + other], cord + 1
+        cost = _traced_cost(state, rack, NONE, preset, scratch)
+        for cord in range(rack.cords):
+            cost += _leaf_cost(place[CORDS + cord], preset)
+        if cost < min(best_cost, to_beat):
+            best_cost = cost
+            copy_place(place, best)
+    return best_cost
+
+
+@uncounted
+def _sources_have_room(state: LoadState, rack: Record, scratch: Scratch, leaves: int) -> bool:
+    """A device that feeds all the shortlisted leaves carries the whole rack. If it cannot, no two need be tried."""
+    if not (leaves and rack.power):
+        return True
+    devices, carriers = state.wiring.devices, state.wiring.carriers
+    first = devices[scratch.leaves[0]]
+    for from_the_top in range(1, first.end - first.first + 1):
+        gauge = carriers[first.end - from_the_top].gauge
+        for index in range(1, leaves):
+            leaf = devices[scratch.leaves[index]]
+            if leaf.end - from_the_top < leaf.first or carriers[leaf.end - from_the_top].gauge != gauge:
+                return True
+        if spare(state.gauges[gauge], 0, rack.power * PARTS_PER_WATT, 0) < 0:
+            return False
+    return True
+
+
 @inlined
 def _shortlist(state: LoadState, pools: Pools, pool: Record, rack: Record, preset: Preset, scratch: Scratch) -> int:
     """Keep the leaves that have room for the last cord, which asks least, and return the number of their trees."""
     tally, size = scratch.tally[0], pool.end - pool.first
-    load, gain = cord_use(rack, scratch.place[STANDBY], rack.cords - 1, 0)
+    load, gain = cord_use(state, rack, scratch.place[STANDBY], rack.cords - 1, 0)
     keeps_order = pool.standby or pool.pinned
     whole = keeps_order or pool.anchored or size <= tally.window
     at = pool.first if whole else pools.tree_end[pool.first + tally.start % size]
@@ -273,7 +337,7 @@ def _pick_in_forest(state: LoadState, rack: Record, cords: int, preset: Preset, 
                 if cut != cord or cords == 1:
                     partner = scratch.leaves[scratch.tree_first[scratch.order[scratch.chosen[cut]]]]
                     root = state.wiring.devices[partner].domain if cut != cord else NONE
-                    load, gain = cord_use(rack, standby, cord, cut)
+                    load, gain = cord_use(state, rack, standby, cord, cut)
                     cost = max(cost, side_cost(state, scratch.leaves[at], root, load, gain, rack, preset))
             scratch.tally[0].work += max(2, cords)
             if cost < cheapest:

@@ -6,7 +6,7 @@ import numpy as np
 
 from app.compiling.kernels import NONE, Record, compiled
 from app.domain.ceilings import shared_cords_w
-from app.domain.racks import COOLING, Place, Rack
+from app.domain.racks import COOLING, POWER, Place, Rack
 from app.domain.supply import Ints
 from app.placement import room
 from app.placement.compiled_loads import CompiledLoads
@@ -14,7 +14,7 @@ from app.placement.packer import Packer
 from app.placement.pools import Pools, tabulate
 from app.placement.presets import LEVEL
 from app.placement.rows import Stage, stage_in
-from app.placement.state import LoadState
+from app.placement.state import LoadState, resources_of
 from app.placement.tracing import CORDS, as_places, most_shares
 
 _WINDOW = 8
@@ -44,7 +44,8 @@ def left_over(loads: CompiledLoads) -> LeftOver:
     for place, count in zip(as_places(places), counts.tolist(), strict=True):
         filled.add(rack, place, count)
 
-    stages, segments = _stages(state, pools, row[0]), state.gauges[len(hall) :][: len(hall.feeds)]
+    power = resources_of(hall).index(POWER) if POWER in hall.floor.resources else int(NONE)
+    stages, segments = _stages(state, pools, row[0], power), state.gauges[len(hall) :][: len(hall.feeds)]
     free = segments["capacity"] - segments["load"]
 
     def reaching_w(wanted: np.ndarray) -> int:
@@ -68,8 +69,11 @@ def warm_up() -> None:
 
 
 @compiled
-def _stages(state: LoadState, pools: Pools, rack: Record) -> Ints:
+def _stages(state: LoadState, pools: Pools, rack: Record, power: int) -> Ints:
+    """`power` is the number of the resource that caps it, which is no want of cooling."""
     stages = np.empty(len(pools.pools), dtype=np.int64)
     for number in range(len(stages)):
-        stages[number] = stage_in(state, pools, pools.pools[number], rack)[0]
+        stage, gauge = stage_in(state, pools, pools.pools[number], rack)
+        caps_power = stage == Stage.ZONE.value and state.gauges[gauge].resource == power
+        stages[number] = Stage.POWER.value if caps_power else stage
     return stages

@@ -11,6 +11,7 @@ from app.domain.supply import Carrier, Ints, Supply
 
 DEVICE = (
     *("domain", "covering"),  # as `Supply` has them; the second may be NONE
+    "can_be_cut",
     *("first", "end"),  # for a leaf, the carriers of its route with every device up
     *("first_route", "end_route"),  # for a leaf, its routes under each failure that changes that one
 )
@@ -28,6 +29,7 @@ class Wiring(NamedTuple):
     most_entries: Ints
     """By a rack's number of cords, the most entries that its footprint has on devices."""
     is_plain_forest: bool
+    leaves_can_fail: bool
 
 
 _known: WeakKeyDictionary[Supply, Wiring] = WeakKeyDictionary()
@@ -61,22 +63,21 @@ def outlives_covering(wiring: Wiring, device: int, failed: Record) -> bool:
 
 def _tabulate(supply: Supply) -> Wiring:
     devices, routes, carriers = [], list[tuple[int, int, int]](), list[Carrier]()
-    most_gauges = most_transfers = 0
+    most_gauges = most_rerouted = 0
     for device, domain in enumerate(supply.domain_of):
-        first, first_route, transfers = len(carriers), len(routes), 0
+        first, first_route = len(carriers), len(routes)
         carriers += [] if device in supply.sources else supply.route(device)
         end = len(carriers)
         for failed in supply.failures(device) if end > first else ():
             route = supply.route(device, (failed,))
             routes.append((failed, len(carriers), len(carriers) + len(route)))
             carriers += route
-            transfers += bool(route)
-        covering = supply.covering(device)
-        devices.append((domain, NONE if covering is None else covering, first, end, first_route, len(routes)))
+        covering, spans = supply.covering(device), (first, end, first_route, len(routes))
+        devices.append((domain, NONE if covering is None else covering, bool(supply.cut_by[device]), *spans))
         most_gauges = max(most_gauges, len({carrier.device for carrier in carriers[first:]}))
-        most_transfers = max(most_transfers, transfers)
-    # For one gauge, each cord brings its transfers, and at most one failure that cuts it and can be the worst.
+        most_rerouted = max(most_rerouted, len(carriers) - end)
+    # Of the failures that cut one cord, at most one can be a gauge's worst. One that cuts none only adds carriers.
     cords = np.arange(MAX_CORDS + 1)
-    failures = cords * (most_transfers + 1) if most_transfers else np.maximum(cords - 1, 1)
+    each_cord = most_gauges * (cords if most_rerouted else np.maximum(cords - 1, 1)) + most_rerouted
     tables = table_of(devices, DEVICE), table_of(routes, ROUTE), table_of(carriers, CARRIER)
-    return Wiring(*tables, most_gauges, cords * most_gauges * failures, supply.is_plain_forest)
+    return Wiring(*tables, most_gauges, cords * each_cord, supply.is_plain_forest, supply.leaves_can_fail)

@@ -6,9 +6,11 @@ policy runs out of room, the whole batch is packed. Budgets are nominal costs, n
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from itertools import compress
 
 from app.domain.hall import Hall
 from app.domain.racks import Place, Rack
+from app.domain.runs import must_adjoin
 from app.moves import packing
 from app.moves.bounds import cannot_fit
 from app.placement import budget
@@ -102,6 +104,11 @@ def _by_rule_then_packed(scheduler: Scheduler, racks: Sequence[Rack], requests: 
 
 
 def _packed(scheduler: Scheduler, racks: Sequence[Rack], requests: _Requests, outcomes: _Outcomes) -> None:
+    """The packer knows no order of positions, so groups that stand side by side go first, one by one."""
+    adjoin = [must_adjoin(scheduler.loads, [racks[index] for index in members]) for members in requests]
+    _longest_first(scheduler, racks, list(compress(requests, adjoin)), outcomes)
+    if not (requests := [members for members, is_placed in zip(requests, adjoin, strict=True) if not is_placed]):
+        return
     indices = [index for members in requests for index in members]
     wanted = [racks[index] for index in indices]
     places = packing.fit_together(scheduler.loads, wanted, _PACKING_WORK)

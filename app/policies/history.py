@@ -12,6 +12,7 @@ class History:
     """Memory: `seen`, how many requests there have been, and `history`, a paged ring of the latest `length`.
 
     One of the paper's demands is kept as its watts, and any other request as [watts, count, cords, sharing, needs].
+    An object with more of the rack's fields may follow those.
     """
 
     def __init__(self, memory: Memory, length: int) -> None:
@@ -33,12 +34,7 @@ class History:
 
     def requests(self) -> list[tuple[Rack, int]]:
         """Each rack with its count, oldest first. A mixed group comes back as so many of its mean rack."""
-        return [
-            (Rack(entry), 1)
-            if isinstance(entry, int)
-            else (Rack(entry[0], entry[2], entry[3], tuple(sorted(entry[4].items()))), entry[1])
-            for entry in self._entries(self.seen - self._length, self.seen)
-        ]
+        return list(map(_request, self._entries(self.seen - self._length, self.seen)))
 
     def powers_w(self, *, whole_pages: bool = False) -> list[int]:
         """Of the paper's demands, oldest first. `whole_pages` gives a few less, which change only when a page fills."""
@@ -59,4 +55,12 @@ def _entry(request: Request) -> Any:
         return first.power_w
     named = sorted({resource for rack in request for resource, _ in rack.needs})
     needs = {resource: sum(rack.occupant.need(resource) for rack in request) // count for resource in named}
-    return [sum(rack.power_w for rack in request) // count, count, first.cords, first.sharing, needs]
+    entry = [sum(rack.power_w for rack in request) // count, count, first.cords, first.sharing, needs]
+    return [*entry, {"min_cords": first.min_cords}] if first.min_cords > 1 else entry
+
+
+def _request(entry: Any) -> tuple[Rack, int]:
+    if isinstance(entry, int):
+        return Rack(entry), 1
+    power_w, count, cords, sharing, needs, *more = entry
+    return Rack(power_w, cords, sharing, tuple(sorted(needs.items())), **(more[0] if more else {})), count

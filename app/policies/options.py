@@ -1,11 +1,12 @@
 """The policies' names and options. Importing this loads no solver."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from app.domain.fields import NOT_BOOLEAN, Amounts, Cords, Document, Kilowatts, PositiveKilowatts, Seed
-from app.domain.racks import Sharing
+from app.domain.racks import Rack, Sharing
+from app.domain.units import to_watts
 
 PolicyName = Literal["adaptive", "worst_case", "small_demands", "stochastic", "first_fit", "balanced", "random"]
 DEFAULT_POLICY: PolicyName = "adaptive"
@@ -37,7 +38,18 @@ class ExpectedSize(Document):
     count: Annotated[int, Field(ge=1, le=10_000), NOT_BOOLEAN] = Field(1, description="How many come as one group.")
     needs: Amounts = Field({}, description="What each needs of the zones' resources.")
     cords: Cords = 2
+    min_cords: Cords = 1
     sharing: Sharing | None = None
+
+    def rack(self) -> Rack:
+        needs = tuple(sorted((resource, to_watts(amount)) for resource, amount in self.needs.items()))
+        return Rack(to_watts(self.power_kw), self.cords, self.sharing, needs, min_cords=self.min_cords)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.min_cords > self.cords:
+            raise ValueError(f"min_cords is {self.min_cords}, and the rack has only {self.cords} cords")
+        return self
 
 
 class AdaptiveOptions(RandomOptions):

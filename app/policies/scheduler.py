@@ -1,23 +1,29 @@
 """A policy at work on one hall. The policy proposes; nothing joins the loads without passing `safety`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass
+from functools import partial
 
 from app.domain.loads import Trial
 from app.domain.racks import Place, Rack, Request
+from app.domain.runs import must_adjoin, runs_of
 from app.domain.safety import Overload
-from app.domain.vouching import DisagreementError, check_vouched
+from app.domain.vouching import DisagreementError, check_unparted, check_vouched
+from app.moves.fallback import fallback_places
+from app.moves.side_by_side import side_by_side
 from app.placement import budget
 from app.placement.compiled_loads import CompiledLoads
 from app.placement.positions import located, tied_to_rows
-from app.policies.fallback import fallback_places
 from app.policies.memory import Memory
 from app.policies.options import Options, PolicyName, is_strict
 from app.policies.registry import policy_class
 
 FALLBACK = "fallback"
 CALLER = "caller"
+
+_ROWS_OF_A_POLICY = 3
+"""How often a policy may pick a row in which adjacent racks then find no window, before the fallback takes over."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,7 +54,7 @@ class Scheduler:
         tied = tied_to_rows(self.loads, request)
         budget.current().left += budget.FOR_EACH_DECISION
         if by_rule and not any(rack.devices for rack in request):
-            places = self._rule.propose(tied)
+            places = self._search(tied, request, partial(self._rule.propose, tied), _ROWS_OF_A_POLICY)
             # A rule that is wrong has been reported by then, and the caller can still be served.
             with suppress(DisagreementError):
                 if places:
@@ -56,19 +62,23 @@ class Scheduler:
                     return decision
             if self.strict:
                 return None
-        places = fallback_places(self.loads, tied)
+        places = self._search(tied, request, partial(fallback_places, self.loads, tied))
         return Decision(self.vetted(request, places), FALLBACK) if places else None
 
     def vetted(self, request: Request, places: Sequence[Place]) -> list[Place]:
         """A search's places with their positions. Every rack must pass the exact check beside those before it."""
         passed: list[Place] = []
-        with self.loads.trial() if len(request) > 1 else nullcontext():
+        group = str(request[0].group) if must_adjoin(self.loads, request) else None
+        runs_before = len(runs_of(self.loads, group)) if group else 0
+        with self.loads.trial() if len(request) > 1 or group else nullcontext():
             for rack, place in zip(request, places, strict=True):
                 check_vouched(self.loads, rack, place := located(self.loads, rack, place))
                 passed.append(place)
                 # The last rack need not be added, which spares a lone one the work.
-                if len(passed) < len(request):
+                if len(passed) < len(request) or group:
                     self.loads.add(rack, place)
+            if group:
+                check_unparted(self.loads, group, runs_before)
         return passed
 
     def place(
@@ -115,3 +125,12 @@ class Scheduler:
             finally:
                 if not trial.kept:
                     self.memory.values, self.memory.changed, self._proposal = values, changed, None
+
+    def _search(
+        self, tied: Request, request: Request, search: Callable[[], list[Place] | None], most_rows: int | None = None
+    ) -> list[Place] | None:
+        if not must_adjoin(self.loads, request):
+            return search()
+        # Searches are not told of a group that has a row, but the windows must lie beside it.
+        racks = [rack._replace(group=asked.group) for rack, asked in zip(tied, request, strict=True)]
+        return side_by_side(self.loads, racks, search, most_rows)

@@ -7,12 +7,14 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, ValidationError, model_validator
 
-from app.domain.errors import Code, RefusedError
-from app.domain.fields import MAY_GROW, NOT_BOOLEAN, Document, Name, PositiveKilowatts, invalid_fields
+from app.domain.errors import Code, RefusedError, invalid_hall
+from app.domain.fields import MAY_GROW, NOT_BOOLEAN, Document, Kilowatts, Name, PositiveKilowatts, invalid_fields
 from app.domain.floor import MAX_POSITIONS, MAX_SEGMENTS, MAX_ZONES, Floor
 from app.domain.hall import MAX_DEVICES, Hall
+from app.domain.loads import Loads, base_loads
+from app.domain.safety import violations
 from app.domain.supply import Device
-from app.domain.units import to_watts
+from app.domain.units import parts_to_kw, show_kw, to_watts
 from app.policies.options import DEFAULT_POLICY, OPTIONS, Options, PolicyName
 from app.schemas.floors import SegmentSpec, ZoneSpec
 from app.schemas.paging import Page
@@ -56,6 +58,9 @@ class DeviceSpec(FailoverLimit):
     capacity_kw: PositiveKilowatts | None = Field(None, description="Its normal limit in kW, if not the hall's.")
     parent: Name | None = Field(None, description="The device that feeds this one.")
     closed: bool = Field(False, description="It and the devices beneath it take no new demands.")
+    alternate: Name | None = Field(None, description="A second source, which feeds it while its parent has no power.")
+    can_fail: bool = Field(True, description="If false, its limits hold but its loss is not planned for.")
+    base_load_kw: Kilowatts = Field(0, description="Load on it that is not a rack, such as cooling plant, in kW.")
 
 
 class DatacenterSpec(FailoverLimit):
@@ -70,7 +75,8 @@ class DatacenterSpec(FailoverLimit):
     )
     capacity_kw: PositiveKilowatts | None = Field(None, description="Each device's normal limit, in kW.")
     allowed_pairs: Annotated[list[NamedPair], Field(max_length=MAX_ALLOWED_PAIRS, fail_fast=True)] | None = Field(
-        None, description="The pairs that are cabled. By default, any two lowest-level devices under different roots."
+        None,
+        description="The pairs that are cabled. By default, any two lowest-level devices that no one failure cuts.",
     )
     segments: Annotated[list[SegmentSpec], Field(max_length=MAX_SEGMENTS, fail_fast=True)] | None = Field(
         None,
@@ -85,7 +91,7 @@ class DatacenterSpec(FailoverLimit):
     policy_options: dict[str, Any] | None = Field(
         None,
         description="`adaptive`: `forecast` (a list of `power_kw` in kW with any of `weight`, `count`, `needs`, "
-        "`cords`, `sharing`), `effort` (low, medium, high), "
+        "`cords`, `min_cords`, `sharing`), `effort` (low, medium, high), "
         "`seed`. `worst_case`, `stochastic`: `strict`. `small_demands`: `strict`, `max_power_kw` in kW. "
         "`random`: `seed`.",
     )
@@ -105,7 +111,7 @@ class DatacenterSpec(FailoverLimit):
     def hall(self) -> Hall:
         floor = Floor([spec.segment() for spec in self.segments or ()], [spec.zone() for spec in self.zones or ()])
         if self.devices:
-            return Hall([self._device(spec) for spec in self.devices], self.allowed_pairs, floor)
+            return _carrying_its_base_loads(Hall(list(map(self._device, self.devices)), self.allowed_pairs, floor))
         first = self._device(DeviceSpec(id="d1"))
         numbers = range(1, (self.device_count or 0) + 1)
         return Hall([Device(f"d{n}", first.capacity_w, first.failover_w) for n in numbers], self.allowed_pairs, floor)
@@ -127,7 +133,16 @@ class DatacenterSpec(FailoverLimit):
             raise RefusedError(Code.INVALID_HALL, f"Device '{spec.id}' has no capacity_kw, and the hall gives none.")
         capacity_w = to_watts(capacity_kw)
         failover_w = spec.failover_w(capacity_kw) or self.failover_w(capacity_kw) or capacity_w
-        return Device(spec.id, capacity_w, failover_w, spec.parent, spec.closed)
+        base_w = to_watts(spec.base_load_kw) if spec.base_load_kw else 0
+        return Device(spec.id, capacity_w, failover_w, spec.parent, spec.closed, spec.alternate, spec.can_fail, base_w)
+
+
+def _carrying_its_base_loads(hall: Hall) -> Hall:
+    for overload in violations(Loads(hall)) if base_loads(hall) else ():
+        device, excess = hall.devices[overload.gauge].id, show_kw(parts_to_kw(overload.excess))
+        when = "" if overload.failed is None else f" if '{hall.devices[overload.failed].id}' fails"
+        raise invalid_hall(f"Base loads alone put '{device}' {excess} over its {overload.limit} limit{when}.")
+    return hall
 
 
 class DatacenterPage(Page[DatacenterSpec]):

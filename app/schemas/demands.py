@@ -18,6 +18,7 @@ from app.domain.fields import (
     Name,
     check_field_count,
     check_text,
+    invalid_field,
 )
 from app.domain.hall import Hall
 from app.domain.racks import MAX_CORDS, Needs, Place, Placed, Rack, Sharing
@@ -90,14 +91,21 @@ class OwnFields(BaseModel):
     movable: bool = Field(True, description="Whether a plan that makes room may move it.")
     needs: dict[str, float] = {}
     group: str | None = None
+    adjacent: bool = Field(False, description="With `group`: its racks take consecutive positions of one row.")
+    min_cords: int = Field(1, description="With fewer live cords than this, the rack is lost.")
 
     def own_fields(self) -> dict[str, Any]:
         values = vars(self)
         return {name: values[name] for name in OWN_FIELDS}
 
     def _as_rack(self, cords: int, sharing: Sharing | None) -> Rack:
-        """With those of its own fields that placing it depends on."""
-        return Rack(to_watts(self.power_kw), cords, sharing, thousandths(self.needs), self.group)
+        """With those of its own fields that placing depends on. Only here are all known, so here they must agree."""
+        if self.min_cords > cords:
+            raise invalid_field("min_cords", f"it is {self.min_cords}, and the rack has only {cords} cords")
+        if self.adjacent and self.group is None:
+            raise invalid_field("adjacent", "it says how the racks of a group stand, so it needs a group")
+        needs = thousandths(self.needs)
+        return Rack(to_watts(self.power_kw), cords, sharing, needs, self.group, self.adjacent, self.min_cords)
 
 
 OWN_FIELDS = tuple(OwnFields.model_fields)
@@ -112,8 +120,9 @@ class DemandFields(Document, OwnFields):
     )
     labels: Labels = Field({})
     cords: Cords | None = Field(
-        None, description="How many devices the policy picks, under different roots. By default 2."
+        None, description="How many devices the policy picks, of which no one failure cuts two. By default 2."
     )
+    min_cords: Cords = Field(1, description="With fewer live cords than this, the rack is lost.")
     sharing: Sharing | None = Field(
         None,
         description="`even`: the live cords share the power. `standby`: the first live cord carries all of it. "

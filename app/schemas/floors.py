@@ -1,16 +1,20 @@
 """A floor as it is put, and as the service reports on it."""
 
+import re
 from typing import Annotated, Self
 
 from pydantic import BaseModel, Field, model_validator
 
-from app.domain.fields import MAX_NAME_LENGTH, NOT_BOOLEAN, Amounts, Document, Name, PositiveKilowatts
+from app.domain.fields import MAX_NAME_LENGTH, NOT_BOOLEAN, Document, Name, PositiveKilowatts, ZoneLimits
 from app.domain.floor import MAX_DEVICES_OF_A_SEGMENT, MAX_ZONES_OF_A_SEGMENT, Segment, Zone
-from app.domain.racks import Sharing
+from app.domain.racks import POWER, Sharing
 from app.domain.units import to_watts
 
 MAX_POSITIONS_OF_A_SEGMENT = 10_000
 MAX_ROWS_NAMED = 1000
+
+_ELECTRIC = re.compile(r"power|watt|electric|(?:\b|_|(?-i:(?<=[a-z])(?=[A-Z])))(?:[km]?(?:w|va)|amps?)(?:\b|_)", re.I)
+_THERMAL = re.compile(r"cool|liquid|heat|therm|water|chill|air|cdu|cra[ch]|dlc|rdhx|immers", re.I)
 
 Positions = (
     Annotated[int, Field(ge=1, le=MAX_POSITIONS_OF_A_SEGMENT), NOT_BOOLEAN]
@@ -20,9 +24,19 @@ Positions = (
 
 class ZoneSpec(Document):
     id: Name = Field(description="Unique among the zones.")
-    limits: Amounts = Field(
-        description="The most of each resource, such as `cooling_kw`, that its racks may need in all."
+    limits: ZoneLimits = Field(
+        description="The most of each resource, such as `cooling_kw`, that its racks may need in all. `power_kw` "
+        "caps their power."
     )
+
+    def warnings(self) -> list[str]:
+        """A resource with any other name counts only what racks state of it, so it would cap nothing."""
+        return [
+            f"The zone '{self.id}' limits '{resource}', which racks use only if they name it in their needs. "
+            f"To cap the power of its racks, call it {POWER}."
+            for resource in self.limits
+            if resource != POWER and _ELECTRIC.search(resource) and not _THERMAL.search(resource)
+        ]
 
     def zone(self) -> Zone:
         return Zone(self.id, {resource: to_watts(limit) for resource, limit in self.limits.items()})
@@ -106,8 +120,8 @@ class NearestMiss(BaseModel):
 class BlockedBy(BaseModel):
     rows: dict[str, int] = Field(
         description="How many rows each limit ruled out: `power`, `positions`, a resource's name, `max_rack_kw`, "
-        "`cords`, `closed`, `group`, `request` for those that the request itself leaves out, or `not_searched` for "
-        "those that the limit on work left out."
+        "`cords`, `closed`, `adjacent`, `group`, `request` for those that the request itself leaves out, or "
+        "`not_searched` for those that the limit on work left out."
     )
     nearest_miss: NearestMiss | None
     row_ids: dict[str, list[str]] = Field(

@@ -48,6 +48,9 @@ class DeviceState(BaseModel):
     id: str
     parent: str | None
     closed: bool
+    alternate: str | None = None
+    can_fail: bool = Field(True, description="If false, every verdict of safe assumes that this device stays up.")
+    base_load_kw: float = Field(0, description="The part of its own load that is not a rack, in kW.")
     capacity_kw: float = Field(description="The normal limit, in kW.")
     failover_kw: float = Field(description="The limit while another device is down, in kW.")
     load_kw: float = Field(description="The load with every device up, in kW.")
@@ -88,7 +91,7 @@ class State(Totals):
     pairs: list[PairState] = Field(description="The pairs that carry power for two cords that share it evenly.")
     other_circuits: list[CircuitState] = Field([], description="The power of demands with any other cords.")
     violations: list[Violation] = Field(description="Limits broken by racks that were recorded as installed.")
-    unprotected: list[str] = Field([], description="The ids of demands that some one failure would leave with no feed.")
+    unprotected: list[str] = Field([], description="The ids of demands that some one failure would lose.")
     unlocated: list[str] = Field([], description="The ids of demands that have no position although there is a floor.")
     rows: list[RowState] = []
     stranded_by: dict[str, float] = Field(
@@ -101,7 +104,8 @@ class State(Totals):
 
 class DeviceInFailure(BaseModel):
     id: str
-    down: bool = Field(description="True beneath the failed device, and for the second one and beneath it.")
+    down: bool = Field(description="Whether it has no power.")
+    on_alternate: bool = Field(False, description="Whether it has transferred to its alternate source.")
     load_kw: float = Field(description="The load during the failure, in kW.")
     failover_kw: float = Field(description="The limit during the failure, in kW.")
     margin_kw: float = Field(description="failover_kw less load_kw, in kW.")
@@ -119,8 +123,10 @@ class FailureReport(BaseModel):
     version: int
     safe: bool = Field(description="Whether every other device stays within its failover limit.")
     devices: list[DeviceInFailure] = Field(description="Every device but the failed one.")
-    single_fed_demands: list[SingleFedDemand] = Field(description="The demands that lose a feed and are left on one.")
-    demands_lost: list[str] = Field([], description="The ids of the demands that are left with no feed.")
+    single_fed_demands: list[SingleFedDemand] = Field(description="The demands that lose a feed and go on with one.")
+    demands_lost: list[str] = Field(
+        [], description="The ids of the demands left with fewer cords than their `min_cords`."
+    )
 
 
 class Event(BaseModel):

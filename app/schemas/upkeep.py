@@ -16,6 +16,9 @@ class DevicePatch(FailoverLimit):
     capacity_kw: PositiveKilowatts | None = Field(None, description="Its normal limit, in kW.")
     parent: Name | None = None
     closed: bool | None = None
+    alternate: Name | None = None
+    can_fail: bool | None = None
+    base_load_kw: Kilowatts | None = Field(None, description="Load on it that is not a rack, in kW.")
 
 
 class SegmentPatch(Document):

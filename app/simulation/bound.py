@@ -9,7 +9,7 @@ import numpy as np
 from app.domain.ceilings import any_cords_w, shared_cords_w
 from app.domain.floor import POSITIONS
 from app.domain.hall import Hall
-from app.domain.racks import COOLING, Placed, Request
+from app.domain.racks import FOLLOW_POWER, Placed, Request
 from app.placement.compiled_loads import CompiledLoads
 from app.placement.room import largest_placeable_w
 from app.planner.deadline import NEVER
@@ -51,8 +51,8 @@ def _within_the_floor(loads: CompiledLoads, requests: Sequence[Request]) -> Iter
     floor, used = loads.hall.floor, loads.load[len(loads.hall) :].tolist()
     for resource in [POSITIONS, *floor.resources] if floor else ():
         meters = {number for number, meter in enumerate(floor.meters) if meter.resource == resource}
-        # Cooling is unlimited in a segment where no zone limits it.
-        if resource != COOLING or all(meters.intersection(own) for own in floor.meters_of):
+        # Cooling and power are unlimited in a segment where no zone limits them.
+        if resource not in FOLLOW_POWER or all(meters.intersection(own) for own in floor.meters_of):
             amounts = [sum(floor.meters[min(meters)].use_by(rack.occupant) for rack in request) for request in requests]
             yield _within(amounts, sum(floor.meters[meter].limit - used[meter] for meter in meters))
 

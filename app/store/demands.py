@@ -75,10 +75,11 @@ def latest(transaction: Transaction, datacenter: str, count: int) -> list[Demand
     return list(map(_demand, transaction.execute(query, {"here": datacenter})))[::-1]
 
 
-def circuits(transaction: Transaction, datacenter: str) -> list[NamedCircuit]:
-    """All that demands are on, also those on which they draw nothing."""
-    rows = transaction.execute(select(demands.c.standby, *_CORDS).where(_HERE).distinct(), {"here": datacenter})
-    return sorted({NamedCircuit.of(list(filter(None, cords)), standby) for standby, *cords in rows})
+def circuits(transaction: Transaction, datacenter: str) -> list[tuple[NamedCircuit, int]]:
+    """All that demands are on, also those on which they draw nothing, each with every `min_cords` that occurs there."""
+    query = select(demands.c.min_cords, demands.c.standby, *_CORDS).where(_HERE).distinct()
+    rows = transaction.execute(query, {"here": datacenter})
+    return sorted({(NamedCircuit.of(list(filter(None, cords)), standby), least) for least, standby, *cords in rows})
 
 
 def count(transaction: Transaction, datacenter: str) -> int:
@@ -123,6 +124,7 @@ def _changeable(demand: Demand) -> dict[str, Any]:
         "movable": own.pop("movable"),
         "needs": own.pop("needs") or None,
         "group_name": own.pop("group"),
+        "min_cords": own.pop("min_cords"),
         "further_fields": {name: value for name, value in own.items() if value != OWN_DEFAULTS[name]} or None,
         **dict(zip_longest(_CORD_NAMES, demand.devices)),
         "standby": demand.sharing == "standby",
@@ -145,6 +147,7 @@ def _demand(row: Row[*tuple[Any, ...]]) -> Demand:
         power_kw=to_kw(stored["power_w"]),
         needs=stored["needs"] or {},
         group=stored["group_name"],
+        min_cords=stored["min_cords"],
         devices=devices,
         cords=len(devices),
         sharing="standby" if stored["standby"] else "even",

@@ -84,7 +84,7 @@ def save(transaction: Transaction, datacenter: str, loads: Loads, places: Collec
         rows.append(row | {"datacenter": datacenter, "version": version, "position": position})
     upsert(transaction, position_loads, rows)
     cords = {leaf for circuit in circuits for leaf in circuit.devices}
-    _save_devices(transaction, datacenter, loads, {device for leaf in cords for device in hall.supply.upstream(leaf)})
+    _save_devices(transaction, datacenter, loads, {device for leaf in cords for device in hall.supply.upstream[leaf]})
 
 
 def replace_devices(transaction: Transaction, datacenter: str, loads: Loads) -> None:

@@ -75,6 +75,7 @@ demands = Table(
     *(Column(name, Text) for name in ("group_name", "row_name", "segment", "position")),
     Column("standby", Boolean, nullable=False, server_default=false()),
     Column("needs", JSON(none_as_null=True)),
+    Column("min_cords", Integer, nullable=False, server_default="1"),
     # A rack's own fields that have no column above, as far as they differ from their defaults.
     Column("further_fields", JSON(none_as_null=True)),
     Index(
@@ -118,6 +119,7 @@ position_loads = Table(
     Column("needs", JSON(none_as_null=True)),
     Column("group_name", Text),
     Column("version", BigInteger, nullable=False),
+    Column("adjacent", Boolean),
     Index("position_loads_by_version", "datacenter", "version"),
 )
 

@@ -1,4 +1,7 @@
-"""A column for a rack's own fields that have no column to themselves. Racks that are stored have none of those."""
+"""More fields of a rack. Every rack that is stored gets their defaults, with which it behaves as it did.
+
+A hall's document and its policy's memory are read as they are.
+"""
 
 import sqlalchemy as sa
 from alembic import op
@@ -8,4 +11,7 @@ down_revision = "0002"
 
 
 def upgrade() -> None:
+    op.add_column("demands", sa.Column("min_cords", sa.Integer(), nullable=False, server_default="1"))
     op.add_column("demands", sa.Column("further_fields", sa.JSON(), nullable=True))
+    op.add_column("position_loads", sa.Column("adjacent", sa.Boolean(), nullable=True))
+    op.execute("UPDATE position_loads SET adjacent = false WHERE power_w IS NOT NULL")

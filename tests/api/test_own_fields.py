@@ -12,6 +12,8 @@ NOT_THE_DEFAULT = {
     "movable": False,
     "needs": {"cooling_kw": 2.0},
     "group": "pod",
+    "adjacent": True,
+    "min_cords": 2,
 }
 
 
@@ -21,8 +23,9 @@ def test_every_own_field_has_a_value_here():
 
 @pytest.mark.parametrize("name", OWN_FIELDS)
 def test_it_is_stored_compared_logged_planned_moved_and_exported(new_hall, name):
-    hall, twin, value = new_hall(**FLOOR), new_hall(**FLOOR), NOT_THE_DEFAULT[name]
-    plain = {"id": "r", "power_kw": 8}
+    spec = FLOOR | {"segments": [segment | {"devices": ["d1", "d2", "d3"]} for segment in FLOOR["segments"]]}
+    hall, twin, value = new_hall(**spec), new_hall(**spec), NOT_THE_DEFAULT[name]
+    plain = {"id": "r", "power_kw": 8, "cords": 3, "group": "other"}
     asked = plain | {name: value}
     plan = expect(200, hall.http.post(f"{hall.path}/plan", json={"demands": [asked]}))
     expect(200, hall.http.post(f"{hall.path}/plan/apply", json=plan))

@@ -4,26 +4,29 @@ Nothing here uses the product's own checks. A placed rack has `devices` and `sha
 """
 
 from collections import Counter
+from dataclasses import replace
 from itertools import combinations, permutations
 
 from app.domain.racks import Place
-from app.domain.supply import Device
 from app.schemas.datacenters import DatacenterSpec
 from app.schemas.demands import DemandFields, spelled
 from tests.support import oracle
-from tests.support.halls import as_racks, watts
+from tests.support.halls import as_device, as_racks, watts
 
 ON_DEVICES = ("normal", "failover")
+
+
+def needs_of(rack):
+    return dict.fromkeys(("cooling_kw", "power_kw"), rack["power_kw"]) | rack.get("needs", {})
 
 
 class PlainHall:
     def __init__(self, spec):
         self.spec = spec
-        self.devices = [
-            Device(d["id"], watts(d["capacity_kw"]), watts(d["failover_kw"]), d.get("parent"), d.get("closed", False))
-            for d in spec["devices"]
-        ]
+        self.devices = list(map(as_device, spec["devices"]))
+        self._unloaded = [replace(device, base_load_w=0) for device in self.devices]
         self.upstream = oracle.upstream_of(self.devices)
+        self.is_diagram = any("can_fail" in device for device in spec["devices"])
         self.segments = {segment["id"]: segment for segment in spec.get("segments", [])}
         self.zones = {zone["id"]: zone["limits"] for zone in spec.get("zones", [])}
         self.hall = DatacenterSpec.model_validate(spec).hall()
@@ -44,9 +47,7 @@ class PlainHall:
             used[rack["segment"], "positions"] += 1
             for zone in segment["zones"]:
                 for resource in self.zones[zone]:
-                    used[zone, resource] += watts(
-                        ({"cooling_kw": rack["power_kw"]} | rack.get("needs", {})).get(resource, 0)
-                    )
+                    used[zone, resource] += watts(needs_of(rack).get(resource, 0))
             if (over := watts(rack["power_kw"]) - watts(segment.get("max_rack_kw", rack["power_kw"]))) > 0:
                 found[rack["segment"], "max_rack_kw"] = max(over, found.get((rack["segment"], "max_rack_kw"), 0))
         for (owner, resource), amount in used.items():
@@ -68,9 +69,12 @@ class PlainHall:
     def _limits_of(self, rack):
         if rack["power_kw"]:
             yield from ((device, "power") for cord in rack["devices"] for device in self.upstream[cord])
+            for failed in oracle.failures_of(self.devices) if any(d.alternate for d in self.devices) else ():
+                drawn = oracle.draw(self._unloaded, as_racks([rack]), failed, may_go_dark=True)
+                yield from ((device, "power") for device, amount in drawn.items() if amount)
         if rack.get("segment"):
             yield rack["segment"], "positions"
-            needs = {"cooling_kw": rack["power_kw"]} | rack.get("needs", {})
+            needs = needs_of(rack)
             yield from (
                 (zone, name) for zone in self.segments[rack["segment"]]["zones"] for name in needs if needs[name]
             )
@@ -86,9 +90,8 @@ class PlainHall:
     def ways(self, asked):
         """The rack as it would be in each place that is open to it, whatever the load."""
         cords = len(asked["devices"]) if asked.get("devices") else asked.get("cords", 2)
-        parents = {device.parent for device in self.devices}
         shut = {device.id for device in self.devices if device.closed}
-        everywhere = {"id": None, "devices": [device.id for device in self.devices if device.id not in parents]}
+        everywhere = {"id": None, "devices": oracle.leaves_of(self.devices)}
         for segment in self.segments.values() or [everywhere]:
             if self.segments and not self._suits(segment, asked):
                 continue
@@ -99,7 +102,8 @@ class PlainHall:
                 choices = [asked["devices"]] * (set(asked["devices"]) <= set(segment["devices"]))
             for devices in choices:
                 is_open = not any(shut.intersection(self.upstream[device]) for device in devices)
-                if is_open and all(self._may_pair(*pair) for pair in combinations(devices, 2)):
+                may_share = asked.get("devices") or (self.segments and cords == len(segment["devices"]))
+                if is_open and self._may_take(devices, asked.get("min_cords", 1), may_share):
                     yield asked | {"devices": list(devices), "sharing": sharing, "segment": segment["id"]}
 
     def is_a_way(self, asked, placed):
@@ -143,15 +147,24 @@ class PlainHall:
             and asked.get("position") in (None, *self.positions(segment["id"]))
         )
 
-    def _may_pair(self, one, other):
+    def is_protected(self, rack):
+        return len(rack["devices"]) - oracle.most_cut(self.devices, rack["devices"]) >= rack.get("min_cords", 1)
+
+    def _may_take(self, devices, min_cords, may_share):
+        """Cords that are named, or are all of a segment's feeds, `may_share` a failure."""
         cabled = self.spec.get("allowed_pairs")
-        apart = self.upstream[one][-1] != self.upstream[other][-1]
-        return apart and (cabled is None or {one, other} in map(set, cabled))
+        apart = [set(pair) for pair in combinations(devices, 2) if oracle.most_cut(self.devices, pair) < 2]
+        return (
+            (len(devices) == 1 or self.is_protected({"devices": devices, "min_cords": min_cords}))
+            and (may_share or oracle.most_cut(self.devices, devices) < 2)
+            and (cabled is None or all(pair in map(set, cabled) for pair in apart))
+        )
 
 
-def random_spec(rng, *, floor, closing=0.04, most_leaves=7, most_segments=5):
+def random_spec(rng, *, floor, closing=0.04, most_leaves=7, most_segments=5, diagram=False):
     """Limits are of 20 to 200 W, so that a few racks of up to 30 W reach them."""
-    while len((wiring := oracle.random_hall(rng, closing)).leaves) > most_leaves:
+    draw = oracle.random_diagram if diagram else oracle.random_hall
+    while len((wiring := draw(rng, closing)).leaves) > most_leaves:
         pass
     devices = [
         {
@@ -161,6 +174,7 @@ def random_spec(rng, *, floor, closing=0.04, most_leaves=7, most_segments=5):
             "capacity_kw": d.capacity_w / 1000,
             "failover_kw": d.failover_w / 1000,
         }
+        | ({"alternate": d.alternate, "can_fail": d.can_fail, "base_load_kw": d.base_load_w / 1000} if diagram else {})
         for d in wiring.devices
     ]
     pairs = oracle.valid_pairs(wiring)
@@ -170,6 +184,8 @@ def random_spec(rng, *, floor, closing=0.04, most_leaves=7, most_segments=5):
         {"id": "air", "limits": {"cooling_kw": rng.randint(30, 120) / 1000}},
         {"id": "loop", "limits": {"liquid_kw": rng.randint(10, 60) / 1000, "cooling_kw": rng.randint(40, 150) / 1000}},
     ]
+    if diagram:
+        zones[0]["limits"]["power_kw"] = rng.randint(30, 120) / 1000
     segments = []
     for number in range(rng.randint(2, most_segments)):
         feeds = list(
@@ -195,6 +211,8 @@ def random_rack(rng, plain, most_w=30):
         rack["needs"] = {"liquid_kw": rng.randint(0, 20) / 1000} | ({"cooling_kw": 0.002} if rng.random() < 0.5 else {})
     if plain.segments and rng.random() < 0.3:
         rack["group"] = rng.choice("gh")
+    if plain.is_diagram and rng.random() < 0.25:
+        rack["min_cords"] = rng.randint(1, rack["cords"])
     return rack
 
 

@@ -42,6 +42,17 @@ def as_racks(demands):
     ]
 
 
+def as_device(fields):
+    """From a device of a hall's document or of its state, with both limits stated."""
+    return Device(
+        fields["id"],
+        watts(fields["capacity_kw"]),
+        watts(fields["failover_kw"]),
+        base_load_w=watts(fields.get("base_load_kw", 0)),
+        **{name: fields[name] for name in ("parent", "closed", "alternate", "can_fail") if name in fields},
+    )
+
+
 class HallOverHttp:
     def __init__(self, http, name):
         self.http, self.name, self.path = http, name, f"/datacenters/{quote(name, safe='')}"
@@ -83,10 +94,7 @@ class HallOverHttp:
 
     def devices(self):
         """In the form that the plain simulation takes."""
-        return [
-            Device(found["id"], watts(found["capacity_kw"]), watts(found["failover_kw"]), found["parent"])
-            for found in self.state()["devices"]
-        ]
+        return list(map(as_device, self.state()["devices"]))
 
 
 def every_item(http, path, limit):

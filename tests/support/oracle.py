@@ -1,6 +1,8 @@
 """A plain simulation of every failure, which shares no code with the product's own check, and halls to try it on."""
 
+from dataclasses import replace
 from fractions import Fraction
+from functools import lru_cache
 from itertools import combinations
 from math import factorial
 
@@ -12,13 +14,44 @@ SHARES = factorial(8)
 
 
 def upstream_of(devices):
-    """For each device's id, that id and those of everything upstream of it."""
-    parents = {device.id: device.parent for device in devices}
+    """For each device's id, that id and those that feed it while every device is up."""
+    return carriers_of(devices, None)
+
+
+def carriers_of(devices, *failed):
+    """The same while some are down. A device with no power has none."""
+    by_id = {device.id: device for device in devices}
 
     def feeds(name):
-        return [] if name is None else [name, *feeds(parents[name])]
+        if name in failed:
+            return []
+        if by_id[name].parent is None:
+            return [name]
+        above = feeds(by_id[name].parent) or (by_id[name].alternate and feeds(by_id[name].alternate))
+        return [name, *above] if above else []
 
-    return {name: feeds(name) for name in parents}
+    return {name: feeds(name) for name in by_id}
+
+
+def failures_of(devices):
+    return [device.id for device in devices if device.can_fail]
+
+
+@lru_cache(100)
+def cut_by_each_failure(devices):
+    """`devices` is a tuple. For each failure that is planned for, the ids that it leaves with no power."""
+    return [
+        {name for name, path in carriers_of(devices, failed).items() if not path} for failed in failures_of(devices)
+    ]
+
+
+def most_cut(devices, cords):
+    return max((len(dead.intersection(cords)) for dead in cut_by_each_failure(tuple(devices))), default=0)
+
+
+def leaves_of(devices):
+    sources = {source for device in devices for source in (device.parent, device.alternate)}
+    return [device.id for device in devices if device.id not in sources]
 
 
 class Standby(tuple):
@@ -34,7 +67,7 @@ def draw(devices, racks, failed=None, may_go_dark=False):
 def excesses(devices, racks, may_go_dark=False):
     """Watts over each broken limit, by (device id, "normal" or "failover")."""
     found = {}
-    for failed, shares in _simulate(devices, racks, [None, *(device.id for device in devices)], may_go_dark):
+    for failed, shares in _simulate(devices, racks, [None, *failures_of(devices)], may_go_dark):
         for device in devices:
             limit, allowed = ("normal", device.capacity_w) if failed is None else ("failover", device.failover_w)
             if (over := shares[device.id] - allowed * SHARES) > 0:
@@ -44,17 +77,23 @@ def excesses(devices, racks, may_go_dark=False):
 
 def _simulate(devices, racks, failures, may_go_dark):
     """Each failure in turn, with the shares that then flow through each device."""
-    upstream = upstream_of(devices)
     wired = [(rack[:-1], rack[-1] * SHARES, isinstance(rack, Standby)) for rack in racks]
     for failed in failures:
-        shares = dict.fromkeys(upstream, 0)
+        carriers = _carriers(tuple(devices), failed)
+        shares = dict.fromkeys(carriers, 0)
+        for device in devices:
+            for name in carriers[device.id] if device.base_load_w else ():
+                shares[name] += device.base_load_w * SHARES
         for cords, power, standby in wired:
-            live = [cord for cord in cords if failed not in upstream[cord]][: 1 if standby else None]
+            live = [cord for cord in cords if carriers[cord]][: 1 if standby else None]
             assert live or may_go_dark, f"the rack on {cords} goes dark when {failed} fails"
             for cord in live:
-                for name in upstream[cord]:
+                for name in carriers[cord]:
                     shares[name] += power // len(live)
         yield failed, shares
+
+
+_carriers = lru_cache(1000)(carriers_of)
 
 
 def is_safe(hall, placed):
@@ -66,13 +105,11 @@ def is_safe(hall, placed):
 
 def valid_pairs(hall):
     """Every pair of device ids that a rack could sit on."""
-    upstream, parents = upstream_of(hall.devices), {device.parent for device in hall.devices}
-    leaves = [device.id for device in hall.devices if device.id not in parents]
     cabled = None if hall.allowed_pairs is None else {frozenset(hall.names(pair)) for pair in hall.allowed_pairs}
     return [
         pair
-        for pair in combinations(leaves, 2)
-        if not set(upstream[pair[0]]) & set(upstream[pair[1]]) and (cabled is None or frozenset(pair) in cabled)
+        for pair in combinations(leaves_of(hall.devices), 2)
+        if most_cut(hall.devices, pair) < 2 and (cabled is None or frozenset(pair) in cabled)
     ]
 
 
@@ -97,3 +134,26 @@ def random_hall(rng, closing=0.0):
     rng.shuffle(devices)
     pairs = valid_pairs(Hall(devices))
     return Hall(devices, rng.sample(pairs, rng.randint(1, len(pairs))) if rng.random() < 0.5 else None)
+
+
+def random_diagram(rng, closing=0.0):
+    """Such trees, with transfer switches, base loads, devices that cannot fail and maybe a source that all share."""
+    while True:
+        devices = sorted(random_hall(rng, closing).devices, key=lambda device: device.id.count("."))
+        if rng.random() < 0.6:
+            grid = Device("grid", limit_w := rng.randint(60, 250), rng.choice([1, 2]) * limit_w, can_fail=False)
+            devices = [grid, *(replace(d, parent=d.parent or rng.choice(["grid", "grid", None])) for d in devices)]
+        for number, device in enumerate(devices):
+            # An alternate comes earlier in the list, so there is no cycle.
+            others = [other.id for other in devices[:number] if other.id != device.parent]
+            devices[number] = replace(
+                device,
+                alternate=rng.choice(others) if device.parent and others and rng.random() < 0.35 else None,
+                can_fail=device.can_fail and rng.random() < 0.9,
+                base_load_w=rng.choice([0, 0, 0, 0, 1, 5]),
+            )
+        rng.shuffle(devices)
+        has_a_pair = any(most_cut(devices, pair) < 2 for pair in combinations(leaves_of(devices), 2))
+        if has_a_pair and not excesses(devices, []):
+            pairs = valid_pairs(Hall(devices))
+            return Hall(devices, rng.sample(pairs, rng.randint(1, len(pairs))) if rng.random() < 0.3 else None)

@@ -47,7 +47,7 @@ class Adaptive(Policy[AdaptiveOptions]):
     def _expects_pairs(self) -> bool:
         """Whether nearly all that is to come has two cords that share evenly, which is all that the pair rule knows."""
         history, forecast = self._history, self.options.forecast or ()
-        unusual = sum(size.weight for size in forecast if not Rack(0, size.cords, size.sharing).is_plain)
+        unusual = sum(size.weight for size in forecast if not size.rack().is_plain)
         others = unusual and FORECAST_DEMANDS * unusual / sum(size.weight for size in forecast)
         if len(history.powers_w()) < len(history):
             others += sum(not rack.is_plain for rack, _ in history.requests())

@@ -12,7 +12,7 @@ from app.placement.pools import tabulate
 from app.placement.positions import narrowed, tied_to_rows
 from app.placement.presets import BEST_FIT
 from app.placement.rows import RowSearch, Stage, places_with_room
-from app.placement.state import copy_of, resources_of
+from app.placement.state import UNLIMITED, copy_of, resources_of
 from app.placement.tracing import as_places
 from app.schemas.floors import MAX_ROWS_NAMED, BlockedBy, NearestMiss
 from app.services.halls.violations import would_break
@@ -61,10 +61,13 @@ def _misses(loads: CompiledLoads, request: Request) -> tuple[list[Rack], list[_M
     """The racks in the order that they were tried, and how far they got in each row."""
     racks = sorted(tied_to_rows(loads, request), key=lambda rack: -rack.power_w)
     with budget.sharing(budget.FOR_EXPLAINING):
-        (search := RowSearch(loads, racks)).greedily(BEST_FIT)
+        (search := RowSearch(loads, racks)).greedily(BEST_FIT._replace(breadth=UNLIMITED))
     misses = []
     for row, (fitted, stage, cause, too_short) in zip(loads.hall.floor.rows, search.misses.tolist(), strict=True):
         limit = "not_searched" if search.gave_up and not stage else _limit(loads, request, row, stage, cause, too_short)
+        if fitted == len(racks):
+            # The row has room, so what it lacks is a run of free positions in the right place.
+            fitted, stage, limit = 0, Stage.POSITIONS, "adjacent"
         if limit == "positions" and (free := _free_positions(loads, racks[0], row))[0] < len(racks) <= sum(free):
             limit = "closed"
         misses.append(_Miss(row, fitted, stage, limit))
@@ -76,7 +79,7 @@ def _free_positions(loads: CompiledLoads, rack: Rack, row: str) -> tuple[int, in
     hall, counts = loads.hall, [0, 0]
     for segment in narrowed(rack, hall.floor.rows[row]).within or ():
         gauge = hall.positions_gauge(segment)
-        counts[hall.is_closed_to(segment, rack.cords)] += int(hall.capacity[gauge] - loads.load[gauge])
+        counts[hall.is_closed_to(segment, rack)] += int(hall.capacity[gauge] - loads.load[gauge])
     return counts[False], counts[True]
 
 
@@ -85,14 +88,11 @@ def _limit(loads: CompiledLoads, request: Request, row: str, stage: int, cause: 
     if too_short and stage > Stage.POSITIONS:
         return "positions"
     match Stage(stage):
-        case Stage.NOT_TRIED if max(rack.cords for rack in request) > hall.supply.domain_count:
-            return "cords"
         case Stage.NOT_TRIED:
             return "request" if loads.row_of(request[0].group) in (None, row) else "group"
         case Stage.CLOSED:
-            segments = hall.floor.rows[row]
-            feeds = max(len(hall.domains_of(hall.feeds[segment])) for segment in segments)
-            return "cords" if feeds < max(rack.cords for rack in request) else "closed"
+            has_feeds = (any(hall.can_cable(n, rack) for n in hall.floor.rows[row]) for rack in set(request))
+            return "closed" if all(has_feeds) else "cords"
         case Stage.NEEDS:
             return resources_of(hall)[cause.bit_length() - 1]
         case Stage.MAX_RACK:
@@ -107,6 +107,8 @@ def _shortfall(loads: CompiledLoads, racks: list[Rack], miss: _Miss) -> tuple[fl
     """With the racks that fit in place, the least that the next is over a limit: as a share of it, and in words."""
     row, fitted, _, limit = miss
     hall, segments = loads.hall, loads.hall.floor.rows[row]
+    if limit == "adjacent":
+        return 0, f"it has room, but not in {len(racks):,} consecutive positions where the group may stand"
     if limit in ("positions", "closed"):
         free, closed = _free_positions(loads, racks[0], row)
         detail = f"it has {free:,} free positions" + (

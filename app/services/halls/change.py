@@ -7,7 +7,8 @@ from datetime import UTC, datetime
 from typing import Any
 
 from app.domain.racks import Place, Rack
-from app.domain.safety import Overload, broken_around, objection, oversize, violations
+from app.domain.runs import runs_of
+from app.domain.safety import Miswired, Overload, broken_around, objection, oversize, parting, violations
 from app.policies.batch import place_batch
 from app.policies.scheduler import CALLER, Decision
 from app.schemas.demands import Demand, DemandFields, spelled
@@ -38,24 +39,25 @@ class Change:
         self._set_aside: set[str | None] = set()
         """Off the loads like those that are switched off, but the policy has not been told that they left."""
         self._broken_before: list[Overload] | None = None
+        self._runs_before: dict[str, int] = {}
+        self._kept_together: set[str] = set()
 
     @property
     def version(self) -> int:
         return self._started_at_version + len(self._events)
 
-    def preview(self, spec: DemandFields, *, installed: bool = False) -> Demand:
-        """The demand that `place` would make. Changes nothing."""
-        _, decision = self._decide(spec, installed)
-        return self._describe(spec, decision.places[0], decision.decided_by)
-
     def place(self, spec: DemandFields, *, installed: bool = False) -> Demand:
         """A demand that is `installed`, and says which devices it is on, is recorded even where it breaks a limit."""
-        rack, decision = self._decide(spec, installed)
+        rack = spec.rack(self.live.hall, installed=installed)
+        self._keep_together(rack.group, installed=installed and bool(rack.devices))
+        decision = choose(self.live, rack, installed=installed and bool(rack.devices))
         self.live.scheduler.place([rack], decision, installed=installed and bool(rack.devices))
         return self._note_placed(spec, decision.places[0], decision.decided_by)
 
     def place_together(self, specs: Sequence[DemandFields], racks: Sequence[Rack]) -> list[Demand] | None:
         """For demands that name no position. None leaves the change as it was."""
+        for group in {rack.group for rack in racks}:
+            self._keep_together(group)
         if (outcomes := place_batch(self.live.scheduler, racks)) is None:
             return None
         return [
@@ -69,6 +71,11 @@ class Change:
         (old_rack, old_place), (rack, place) = old.placed(hall), new.placed(hall)
         if old_place.is_plain and not installed:
             check_strict(self.live, rack)
+        # Cords that one failure would lose are excused only for the `min_cords` that they were recorded with.
+        fault = rack.min_cords > old_rack.min_cords and hall.wiring_fault(place.devices, min_cords=rack.min_cords)
+        if fault and not installed:
+            raise refusals.for_objection(hall, Miswired(fault))
+        self._keep_together(rack.group, installed=installed)
         with self._as_if_lifted(old) as already_broken:
             if found := objection(
                 self.live.loads, rack, place, in_place=True, installed=installed, already_broken=already_broken
@@ -109,6 +116,7 @@ class Change:
         for demand in leaving:
             self.switch_off(demand)
         for demand in staying:
+            self._note_runs(demand.group)
             self._set_aside.add(demand.id)
             live.loads.remove(*demand.placed(live.hall))
 
@@ -116,6 +124,7 @@ class Change:
         """To where `new` says, with all of its fields."""
         hall = self.live.hall
         rack = new.rack(hall, installed=installed)
+        self._keep_together(rack.group, installed=installed)
         with self._as_if_lifted(old) as already_broken:
             (place,) = choose(
                 self.live, rack, installed=installed, leaving=old.placed(hall)[1], already_broken=already_broken
@@ -149,6 +158,12 @@ class Change:
         self._log("demand_released", demand, self._lift(demand))
         self.live.unlocated -= bool(self.live.hall.floor) and demand.position is None
 
+    def check_runs(self) -> None:
+        """After the last step. Racks of an adjacent group may have come in any order, but must end side by side."""
+        for group in sorted(self._kept_together):
+            if found := parting(self.live.loads, group, self._runs_before[group]):
+                raise refusals.for_objection(self.live.hall, found)
+
     def write(self) -> None:
         assert not self._switched_off | self._set_aside, "a demand was taken off the loads and never put back"
         if not self._events:
@@ -172,9 +187,17 @@ class Change:
         for _, demand in self._placed:
             metrics.DECISIONS.labels(demand.decided_by).inc()
 
-    def _decide(self, spec: DemandFields, installed: bool) -> tuple[Rack, Decision]:
-        rack = spec.rack(self.live.hall, installed=installed)
-        return rack, choose(self.live, rack, installed=installed and bool(rack.devices))
+    def _keep_together(self, group: str | None, *, installed: bool = False) -> None:
+        """For a group that a rack is about to join or move in. One that is `installed` is recorded where it stands."""
+        self._note_runs(group)
+        if group is not None and not installed:
+            self._kept_together.add(group)
+
+    def _note_runs(self, group: str | None) -> None:
+        """Ahead of the first step that touches the group."""
+        if group is not None and group not in self._runs_before:
+            loads = self.live.loads
+            self._runs_before[group] = len(runs_of(loads, group)) if loads.is_adjacent(group) else 0
 
     @contextmanager
     def _as_if_lifted(self, demand: Demand) -> Iterator[list[Overload]]:
@@ -191,6 +214,7 @@ class Change:
             yield already_broken
 
     def _lift(self, demand: Demand) -> Place:
+        self._note_runs(demand.group)
         rack, place = demand.placed(self.live.hall)
         self.live.scheduler.release(rack, place)
         self._places.add(place)

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from app.domain.errors import Code, RefusedError
 from app.domain.floor import POSITIONS
 from app.domain.racks import Place, Rack, Request
+from app.domain.runs import must_adjoin
 from app.domain.safety import Apart, Misplaced, Miswired, Objection, Overload, Taken, objection
 from app.domain.units import show_amount, to_kw
 from app.placement import budget
@@ -35,10 +36,13 @@ def choose(
         raise refusals.for_objection(live.hall, Apart(str(rack.group), row))
     if not (rack.position and rack.devices):
         live.check_located()
-    if rack.devices:
+    needs_a_window = must_adjoin(live.loads, [rack]) and not (rack.position or installed or leaving)
+    if rack.devices and needs_a_window:
+        check_wiring(live, rack)
+    elif rack.devices:
         return Decision([_named_place(live, rack, installed, leaving, already_broken)], CALLER)
     if decision := live.scheduler.decide([rack], by_rule=leaving is None):
-        return decision
+        return Decision(decision.places, CALLER) if rack.devices else decision
     proved = not budget.current().cut_short
     with budget.sharing(budget.FOR_EXPLAINING):
         check_possible(live, [rack])
@@ -47,18 +51,18 @@ def choose(
 
 def check_strict(live: LiveHall, rack: Rack) -> None:
     if live.scheduler.strict and not rack.is_plain:
-        detail = f"Strict {live.scheduler.policy} takes only the paper's demands: two cords that share evenly."
+        detail = f"Strict {live.scheduler.policy} takes only the paper's demands: two even cords, with min_cords of 1."
         raise RefusedError(Code.OUTSIDE_STRICT_POLICY, detail)
 
 
 def check_possible(live: LiveHall, request: Request) -> None:
     """Refuses what the hall could not take even if it were empty and nothing were closed."""
     floor, (empty, pools) = live.hall.floor, live.as_new
-    for rack in {rack.anywhere for rack in request}:
+    for rack in {_anywhere_it_may_be_cabled(live, rack) for rack in request}:
         if not is_shut_out(empty, rack, pools):
             continue
         largest_w = largest_placeable_w(empty, rack, pools)
-        if largest_w is None and rack.needs and not is_shut_out(empty, Rack(0, rack.cords, rack.sharing), pools):
+        if largest_w is None and rack.needs and not is_shut_out(empty, rack._replace(power_w=0, needs=()), pools):
             needs = ", ".join(f"{show_amount(to_kw(amount))} {resource}" for resource, amount in rack.needs)
             detail = f"No segment's zones provide {needs}, even in the empty hall."
             raise RefusedError(Code.DEMAND_TOO_LARGE, detail, largest_possible_kw=0)
@@ -73,9 +77,15 @@ def check_possible(live: LiveHall, request: Request) -> None:
         )
 
 
+def _anywhere_it_may_be_cabled(live: LiveHall, rack: Rack) -> Rack:
+    """Named devices may share a fault domain as no policy's choice would, and the rack is then held to them."""
+    shares_a_domain = len(live.hall.domains_of(rack.devices)) < len(rack.devices)
+    return rack.anywhere._replace(devices=rack.devices) if shares_a_domain else rack.anywhere
+
+
 def check_wiring(live: LiveHall, rack: Rack) -> None:
     """Refuses named devices that a new rack could never be plugged into."""
-    if fault := live.hall.wiring_fault(rack.devices, _cabled_places(live, rack)[0].segment):
+    if fault := live.hall.wiring_fault(rack.devices, _cabled_places(live, rack)[0].segment, rack.min_cords):
         raise refusals.for_objection(live.hall, Miswired(fault))
 
 
@@ -86,7 +96,7 @@ def _cabled_places(live: LiveHall, rack: Rack) -> list[Place]:
     if not segments and rack.within is not None and len(rack.within) == 1:
         segments = [rack.within[0]]
     if not segments:
-        fault = hall.wiring_fault(rack.devices, may_share_domain=True)
+        fault = hall.wiring_fault(rack.devices, may_be_lost=True)
         named = " and ".join(f"'{name}'" for name in hall.names(rack.devices))
         segment = "segment" if rack.within is None else "segment there"
         raise refusals.for_objection(hall, Miswired(fault or f"no {segment} is cabled to {named}"))

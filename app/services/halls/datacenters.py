@@ -30,6 +30,7 @@ from app.store.database import Database, Transaction
 from app.store.datacenters import Head
 
 _HISTORY_FOR_A_NEW_POLICY = 1000
+_MOST_ZONES_WARNED_OF = 20
 
 
 class Terms(NamedTuple):
@@ -92,6 +93,7 @@ def delete(halls: Halls, caller: Caller, name: str, preconditions: Preconditions
 def _as_stored(name: str, given: DatacenterSpec) -> tuple[DatacenterSpec, Hall]:
     """What was put, with its name, and with its policy spelled out in case the default changes."""
     warnings = vet(given.policy, given.options(), hall := given.hall())
+    warnings += [warning for zone in given.zones or () for warning in zone.warnings()][:_MOST_ZONES_WARNED_OF]
     fields = {"id": name, **given.model_dump(exclude_unset=True, exclude={"id", "warnings"}), "policy": given.policy}
     return DatacenterSpec.model_validate(fields | ({"warnings": warnings} if warnings else {})), hall
 

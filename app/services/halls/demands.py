@@ -86,9 +86,8 @@ def export(database: Database, datacenter: str, device: str | None = None, *, as
 
 
 def _place_new(change: Change, spec: DemandRequest | DemandUpdate) -> Outcome[Demand]:
-    if spec.dry_run:
-        return Outcome(change.preview(spec, installed=spec.allow_overload))
-    return Outcome(change.place(spec, installed=spec.allow_overload), created=True)
+    placed = change.place(spec, installed=spec.allow_overload)
+    return Outcome(placed.model_copy(update={"id": spec.id})) if spec.dry_run else Outcome(placed, created=True)
 
 
 def _beneath(transaction: Transaction, datacenter: str, device: str) -> list[str]:

@@ -35,9 +35,9 @@ def edit(change: Change, held: Demand, given: DemandFields, *, installed: bool =
     """The demand as it now is, which equals `held` if nothing had to change."""
     hall = change.live.hall
     own = _own_fields(held, given)
-    asked = given.rack(hall)
     if given.cords not in (None, held.cords) and not given.devices:
         raise RefusedError(Code.INVALID_REQUEST, "cords: to change how many cords a rack has, name its devices")
+    asked = given.model_copy(update=own | {"cords": held.cords}).rack(hall)
     differing = differing_places(held, given)
     is_unlocated = bool(hall.floor) and held.position is None
     if is_unlocated and not given.position and differing - {"sharing"}:

@@ -49,6 +49,7 @@ class Halls:
             change = Change(transaction, live, caller)
             with self._kept_if_refused(live), budget.sharing(), live.trial() as trial:
                 yield change
+                change.check_runs()
                 trial.kept = not dry_run
             if not dry_run:
                 change.write()

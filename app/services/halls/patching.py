@@ -6,7 +6,7 @@ from pydantic import BaseModel, ValidationError
 
 from app.domain.errors import Code, RefusedError
 from app.domain.fields import invalid_fields
-from app.schemas.datacenters import DatacenterSpec
+from app.schemas.datacenters import DatacenterSpec, DeviceSpec
 from app.schemas.floors import SegmentSpec, ZoneSpec
 from app.schemas.upkeep import DevicePatch, SegmentPatch, ZonePatch
 
@@ -28,9 +28,9 @@ def with_device(spec: DatacenterSpec, name: str, patch: DevicePatch) -> Datacent
     device = _find(fields, "device", name)
     if patch.failover_kw or patch.failover_ratio:
         device.pop("failover_ratio" if patch.failover_kw else "failover_kw", None)
-    _merge(device, patch)
+    _merge(device, patch, DeviceSpec)
     for other in fields["devices"]:
-        other |= {"parent": device["id"]} if other.get("parent") == name else {}
+        other |= {link: device["id"] for link in ("parent", "alternate") if other.get(link) == name}
     for names in [
         *(fields.get("allowed_pairs") or ()),
         *(segment["devices"] for segment in fields.get("segments") or ()),
@@ -44,7 +44,7 @@ def with_segment(spec: DatacenterSpec, name: str, patch: SegmentPatch) -> Datace
     segment = _find(fields, "segment", name)
     if patch.id not in (None, name):
         segment["positions"] = list(SegmentSpec(**segment).segment().positions)
-    _merge(segment, patch)
+    _merge(segment, patch, SegmentSpec)
     return _validated(fields)
 
 
@@ -73,12 +73,12 @@ def _find(fields: _Fields, kind: str, name: str) -> _Fields:
     raise RefusedError(_NOT_FOUND[kind], f"There is no {kind} '{name}' in this datacenter.", **{kind: name})
 
 
-def _merge(entry: _Fields, patch: BaseModel) -> None:
+def _merge(entry: _Fields, patch: BaseModel, kind: type[BaseModel]) -> None:
     for field, value in patch.model_dump(exclude_unset=True).items():
         if value is None and field != "id":
             entry.pop(field, None)
-        # Opening what was never closed changes nothing.
-        elif value or (value is not None and field in entry):
+        # Stating a default that was never changed, such as opening what was never closed, changes nothing.
+        elif value is not None and (field in entry or value != kind.model_fields[field].default):
             entry[field] = value
 
 

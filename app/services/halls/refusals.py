@@ -8,7 +8,7 @@ from app.domain.errors import Code, RefusedError
 from app.domain.floor import POSITIONS
 from app.domain.hall import Hall
 from app.domain.racks import Rack, Request
-from app.domain.safety import Apart, Closed, Misplaced, Miswired, Objection, Overload, Taken
+from app.domain.safety import Apart, Closed, Misplaced, Miswired, Objection, Overload, Parted, Taken
 from app.domain.units import show_kw, to_kw
 from app.placement.compiled_loads import CompiledLoads
 from app.placement.positions import tied_to_rows
@@ -66,7 +66,8 @@ def never_fits(rack: Rack, largest_ever_w: int | None) -> RefusedError:
     if largest_ever_w is not None:
         return too_large(rack.power_w, largest_ever_w, _kind_of_place(rack))
     detail = (
-        f"No {rack.cords} devices of this hall are cabled together under different roots, as {rack.cords} cords need."
+        f"No {rack.cords} devices of this hall are cabled together and suit {rack.cords} cords: no one failure may cut "
+        f"two of them, unless they are all of a segment's feeds, and every failure must leave {rack.min_cords} live."
     )
     return RefusedError(Code.INVALID_PAIR, detail)
 
@@ -87,6 +88,9 @@ def for_objection(hall: Hall, found: Objection) -> RefusedError:
         case Apart(group, row):
             detail = f"The group '{group}' stands in row '{row}', and all of its racks must."
             return RefusedError(Code.GROUP_CONFLICT, detail, group=group, row=row)
+        case Parted(group):
+            detail = f"The racks of the group '{group}' are adjacent, so they must end up in consecutive positions."
+            return RefusedError(Code.GROUP_CONFLICT, detail, group=group)
         case Overload():
             broken, detail = violation(hall, found), f"{would_break(hall, found)}."
             if broken.resource == POSITIONS:

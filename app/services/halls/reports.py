@@ -1,7 +1,5 @@
 """A hall's state, the hall during a failure, and its history."""
 
-from collections.abc import Sequence
-
 from app.domain.failure import fail
 from app.domain.loads import Loads
 from app.domain.safety import violations
@@ -67,6 +65,7 @@ def failure(halls: Halls, name: str, failed: str, also: str | None = None) -> Fa
             DeviceInFailure(
                 id=device.id,
                 down=device.id in down,
+                on_alternate=device.id not in down and device.parent in down,
                 load_kw=parts_to_kw(load),
                 failover_kw=to_kw(device.failover_w),
                 margin_kw=parts_to_kw(PARTS_PER_WATT * device.failover_w - load),
@@ -84,9 +83,9 @@ def failure(halls: Halls, name: str, failed: str, also: str | None = None) -> Fa
             single_fed_demands=[
                 SingleFedDemand(id=str(demand.id), power_kw=demand.power_kw, fed_by=min(fed_by))
                 for demand, fed_by in cut
-                if len(fed_by) == 1
+                if len(fed_by) == 1 == demand.min_cords
             ],
-            demands_lost=[str(demand.id) for demand, fed_by in cut if not fed_by],
+            demands_lost=[str(demand.id) for demand, fed_by in cut if len(fed_by) < demand.min_cords],
         )
 
 
@@ -118,14 +117,14 @@ def _totals(live: LiveHall, power: Balance) -> Totals:
 
 
 def _unprotected(transaction: Transaction, live: LiveHall) -> list[str]:
-    """Those with every cord under one root. The loads would miss the ones that draw no power."""
+    """Those that one failure would lose. The loads would miss the ones that draw no power."""
     hall, name = live.hall, live.head.name
-
-    def on_one_root(devices: Sequence[str]) -> bool:
-        return len(hall.domains_of(hall.find_all(devices))) == 1
-
-    feeds = {circuit.devices[0] for circuit in demands.circuits(transaction, name) if on_one_root(circuit.devices)}
-    return [str(demand.id) for demand in demands.on_devices(transaction, name, feeds) if on_one_root(demand.devices)]
+    circuits = demands.circuits(transaction, name)
+    feeds = {
+        circuit.devices[0] for circuit, least in circuits if not hall.survives(hall.find_all(circuit.devices), least)
+    }
+    on_those = demands.on_devices(transaction, name, feeds)
+    return [str(demand.id) for demand in on_those if not hall.survives(hall.find_all(demand.devices), demand.min_cords)]
 
 
 def _device_state(loads: Loads, number: int) -> DeviceState:
@@ -135,6 +134,9 @@ def _device_state(loads: Loads, number: int) -> DeviceState:
         id=device.id,
         parent=device.parent,
         closed=device.closed,
+        alternate=device.alternate,
+        can_fail=device.can_fail,
+        base_load_kw=to_kw(device.base_load_w),
         capacity_kw=to_kw(device.capacity_w),
         failover_kw=to_kw(device.failover_w),
         load_kw=parts_to_kw(load),

@@ -1,14 +1,14 @@
 """Whether the demands that a hall holds stay safe when its devices, limits, cabling or floor change."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from itertools import combinations
 from typing import Any
 
 from app.domain.errors import Code, RefusedError
 from app.domain.hall import Hall
 from app.domain.loads import Loads
 from app.domain.racks import Occupant
-from app.domain.safety import Overload, objection, violations
+from app.domain.runs import runs_in, runs_of
+from app.domain.safety import Overload, objection, parting, violations
 from app.placement.compiled_loads import CompiledLoads
 from app.schemas.demands import Demand, spelled
 from app.services.halls.refusals import for_objection
@@ -16,7 +16,6 @@ from app.services.halls.violations import violation, would_break
 from app.store import demands
 from app.store import loads as stored_loads
 from app.store.database import Transaction
-from app.store.loads import NamedCircuit
 
 _MOST_NAMED = 1000
 _MOST_NAMED_IN_DETAIL = 5
@@ -28,11 +27,12 @@ def carry_over(
     """The loads in the new hall, or a refusal. A limit that is already broken may stay so, but by no more.
 
     A rack keeps its position, and takes the names of the segment and row that this is now in. With `allow_overload`
-    any limit may break and cords may come to share a source, but every rack must keep its devices and its position.
+    any limit may break, racks may become unprotected and groups be parted, but
+    every rack must keep its devices and its position.
     """
     if new.cabled_as != old.cabled_as:
-        for circuit in demands.circuits(transaction, datacenter):
-            _check_wiring(transaction, datacenter, old, new, circuit, allow_overload)
+        for circuit, min_cords in demands.circuits(transaction, datacenter):
+            _check_wiring(transaction, datacenter, old, new, circuit.devices, None if allow_overload else min_cords)
     after, stored = CompiledLoads(new), stored_loads.occupants_since(transaction, datacenter, 0)
     for circuit, draw in stored_loads.draws_since(transaction, datacenter, 0).items():
         if draw:
@@ -43,23 +43,36 @@ def carry_over(
     in_changed = demands.in_segments(transaction, datacenter, [old.floor.segments[number].id for number in changed])
     relabelled = [demand for held in in_changed if (demand := _stand(after, held)) != held]
     if not allow_overload:
+        _check_runs(transaction, datacenter, old, after)
         _check_limits(transaction, datacenter, old, after)
     demands.update(transaction, relabelled)
     return after
 
 
 def _check_wiring(
-    transaction: Transaction, datacenter: str, old: Hall, new: Hall, circuit: NamedCircuit, may_share_domain: bool
+    transaction: Transaction, datacenter: str, old: Hall, new: Hall, names: Sequence[str], min_cords: int | None
 ) -> None:
-    names = circuit.devices
+    """For the racks on these devices that need so many cords. With None, they may come to be lost in a failure."""
     for name in names:
         if name not in new.number:
             raise _unsafe(f"'{name}' would be gone", demands.on_devices(transaction, datacenter, [name]), device=name)
-    for some in combinations(names, min(2, len(names))):
-        shared_before = len(old.domains_of(old.find_all(some))) < len(some)
-        if fault := new.wiring_fault(new.find_all(some), may_share_domain=may_share_domain or shared_before):
-            on_these = [d for d in demands.on_devices(transaction, datacenter, some[:1]) if some[-1] in d.devices]
-            raise _unsafe(fault, on_these, device=some[0], devices=list(some))
+    cords, least = new.find_all(names), min_cords or 1
+    was_protected = min_cords is not None and old.survives(old.find_all(names), least)
+    fault = new.wiring_fault(cords, min_cords=least, may_be_lost=not was_protected)
+    if fault or (was_protected and not new.survives(cords, least)):
+        on_these = [d for d in demands.on_devices(transaction, datacenter, names[:1]) if set(d.devices) == set(names)]
+        cause = fault or f"one failure would cut '{names[0]}', and racks have no other cord"
+        raise _unsafe(cause, on_these, device=names[0], devices=list(names))
+
+
+def _check_runs(transaction: Transaction, datacenter: str, old: Hall, after: Loads) -> None:
+    occupants = after.occupants
+    for group, position in {held.group: name for name, held in occupants.items() if held.adjacent}.items():
+        members = {name for run in runs_of(after, str(group)) for name in run}
+        row = old.floor.segments[old.floor.segment_of[position]].row
+        if parting(after, str(group), len(runs_in(old.floor, row, members.__contains__))):
+            affected = [demand for demand in demands.every(transaction, datacenter) if demand.group == group]
+            raise _unsafe(f"the racks of the group '{group}' would not be side by side", affected, group=group)
 
 
 def _changed_segments(old: Hall, new: Hall, occupants: Mapping[str, Occupant]) -> set[int]:
@@ -121,7 +134,7 @@ def _identified(loads: Loads, overloads: Sequence[Overload]) -> list[tuple[list[
 
 def _using(transaction: Transaction, datacenter: str, hall: Hall, gauge: int) -> list[Demand]:
     if hall.meter_at(gauge) is None:
-        return demands.on_devices(transaction, datacenter, hall.names(hall.supply.beneath([gauge])))
+        return demands.on_devices(transaction, datacenter, hall.names(hall.supply.reached_by(gauge)))
     floor = hall.floor
     located = (demand for demand in demands.every(transaction, datacenter) if demand.position)
     return [d for d in located if gauge - len(hall) in floor.meters_of[floor.segment_of[str(d.position)]]]

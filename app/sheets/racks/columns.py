@@ -6,6 +6,7 @@ from typing import Any, Self
 
 from app.domain.errors import RefusedError
 from app.domain.hall import Hall
+from app.domain.racks import POWER
 from app.schemas.demands import OWN_DEFAULTS
 from app.sheets import cells
 from app.sheets.cells import Names, is_nothing, is_whole
@@ -57,7 +58,8 @@ class HallNames:
     @classmethod
     def of(cls, hall: Hall) -> Self:
         floor, parents = hall.floor, set(hall.names(hall.supply.sources))
-        return cls(hall.number, parents, floor.segment_of, floor.number, floor.rows, floor.resources)
+        needed = [resource for resource in floor.resources if resource != POWER]
+        return cls(hall.number, parents, floor.segment_of, floor.number, floor.rows, needed)
 
 
 class RackColumns:

@@ -10,7 +10,6 @@ import numpy as np
 from app.compiling.kernels import Floats
 from app.domain.racks import Rack
 from app.domain.supply import Ints
-from app.domain.units import to_watts
 from app.policies.adaptive.outlook import FORECAST_DEMANDS
 from app.policies.options import ExpectedSize
 
@@ -66,9 +65,7 @@ def expect(
         weights[request] += 1
     total = sum(size.weight for size in forecast)
     for size in forecast:
-        needs = tuple(sorted((resource, to_watts(amount)) for resource, amount in size.needs.items()))
-        rack = Rack(to_watts(size.power_kw), size.cords, size.sharing, needs)
-        weights[rack, size.count] += FORECAST_DEMANDS * size.weight / total
+        weights[size.rack(), size.count] += FORECAST_DEMANDS * size.weight / total
     evidence = sum(weights.values())
     racks, kind_of = _kinds(weights, most_kinds)
     counts = sorted({min(times * count, longest_row) for _, count in weights for times in (1, 2)})
@@ -86,7 +83,7 @@ def expect(
 
 
 def _shape(rack: Rack) -> Hashable:
-    return rack.cords, rack.sharing, tuple(resource for resource, amount in rack.needs if amount)
+    return rack.cords, rack.min_cords, rack.sharing, tuple(resource for resource, amount in rack.needs if amount)
 
 
 def _kinds(weights: dict[tuple[Rack, int], float], most: int) -> tuple[list[Rack], dict[Rack, int]]:

@@ -5,11 +5,13 @@ the fluid can go to few others.
 """
 
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from app.compiling.kernels import Floats, Table, float_table, table, uncounted
 from app.domain.hall import Hall
+from app.domain.loads import Loads
 from app.domain.supply import Ints
 from app.placement.pools import pools_of
 from app.placement.state import SHARE
@@ -24,6 +26,8 @@ _UNASKED = 3.0
 _WIDE = 0.4
 """A limit over this share of its block's positions is as wide as a root: each of four serves half of them."""
 _TINY = 1e-30
+
+_empty: WeakKeyDictionary[Hall, tuple[Ints, Ints]] = WeakKeyDictionary()
 
 
 class Pressure(NamedTuple):
@@ -63,6 +67,8 @@ def pressure_on(hall: Hall, mix: Mix, footprints: Footprints) -> Pressure:
     """The first kinds of `footprints` are those of the mix, in every row."""
     starts, gauges = footprints.starts[: len(mix.racks)], footprints.gauges.copy()
     gauges["load"] = gauges["worst"] = 0
+    base, worst_base = _base_loads(hall)
+    gauges["capacity"], gauges["failover"] = hall.capacity - base, hall.failover - base - worst_base
     poured = float_table(len(gauges), ("load", "worst", "racks", "use", "fullness"))
     flow, shares = np.zeros(starts[-1, -1]), table(len(footprints.shares), SHARE)
     empty, rates = footprints._replace(gauges=gauges, shares=shares), mix.racks_per_request
@@ -88,6 +94,14 @@ def pressure_on(hall: Hall, mix: Mix, footprints: Footprints) -> Pressure:
         block_w=np.bincount(block_of_row[row_of[segment_of_place]], flow_w, len(gauges) + 1) * horizon + 1,
         scarcity=_scarcity(hall, mix, np.diff(starts) > 0),
     )
+
+
+def _base_loads(hall: Hall) -> tuple[Ints, Ints]:
+    """By gauge, what the hall carries with no rack in it, and how much more under the worst failure."""
+    if hall not in _empty:
+        loads = Loads(hall)
+        _empty[hall] = loads.load, loads.worst_inherited
+    return _empty[hall]
 
 
 @uncounted
