@@ -68,7 +68,7 @@ class Scheduler:
     def vetted(self, request: Request, places: Sequence[Place]) -> list[Place]:
         """A search's places with their positions. Every rack must pass the exact check beside those before it."""
         passed: list[Place] = []
-        group = str(request[0].group) if must_adjoin(self.loads, request) else None
+        group = str(request[0].group) if self._picks_a_window(request) else None
         runs_before = len(runs_of(self.loads, group)) if group else 0
         with self.loads.trial() if len(request) > 1 or group else nullcontext():
             for rack, place in zip(request, places, strict=True):
@@ -126,10 +126,14 @@ class Scheduler:
                 if not trial.kept:
                     self.memory.values, self.memory.changed, self._proposal = values, changed, None
 
+    def _picks_a_window(self, request: Request) -> bool:
+        """A rack that names its position may come ahead of its neighbours, so its group is checked once all stand."""
+        return must_adjoin(self.loads, request) and not all(rack.position for rack in request)
+
     def _search(
         self, tied: Request, request: Request, search: Callable[[], list[Place] | None], most_rows: int | None = None
     ) -> list[Place] | None:
-        if not must_adjoin(self.loads, request):
+        if not self._picks_a_window(request):
             return search()
         # Searches are not told of a group that has a row, but the windows must lie beside it.
         racks = [rack._replace(group=asked.group) for rack, asked in zip(tied, request, strict=True)]

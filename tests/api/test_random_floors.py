@@ -12,10 +12,10 @@ from tests.support.halls import as_racks, expect
 
 
 class History:
-    def __init__(self, rng, new_hall, floor):
+    def __init__(self, rng, new_hall, floor, diagram):
         self.rng, self.plain, self.racks, self.made = (
             rng,
-            PlainHall(random_spec(rng, floor=floor, most_leaves=5)),
+            PlainHall(random_spec(rng, floor=floor, most_leaves=5, diagram=diagram)),
             {},
             0,
         )
@@ -58,7 +58,7 @@ class History:
 
     def move(self):
         held = self.racks[name := self.rng.choice(sorted(self.racks))]
-        asked = {field: held[field] for field in ("power_kw", "cords", "sharing", "needs", "group")}
+        asked = {field: held[field] for field in ("power_kw", "cords", "min_cords", "sharing", "needs", "group")}
         for way in self.rng.sample(ways := list(self.plain.ways(asked)), min(1, len(ways))):
             way["position"] = way["segment"] and self.rng.choice(self.plain.positions(way["segment"]))
             self.settle(self.hall.put_demand(name, **way), self.has_room([way], without=name), way)
@@ -75,26 +75,28 @@ class History:
         drawn = {
             name: oracle.draw(devices, as_racks(racks), name, may_go_dark=True) for name in (None, *self.plain.upstream)
         }
+        planned_for = [None, *oracle.failures_of(devices)]
         for device in state["devices"]:
             assert 1000 * device["load_kw"] == pytest.approx(float(drawn[None][device["id"]]))
             assert 1000 * device["failover_load_kw"] == pytest.approx(
-                float(max(watts[device["id"]] for watts in drawn.values()))
+                float(max(drawn[name][device["id"]] for name in planned_for))
             )
 
         def lost_with(name):
-            return [rack["id"] for rack in racks if all(name in self.plain.upstream[cord] for cord in rack["devices"])]
+            carriers = oracle.carriers_of(devices, name)
+            return [rack["id"] for rack in racks if sum(bool(carriers[c]) for c in rack["devices"]) < rack["min_cords"]]
 
-        assert set(state["unprotected"]) == {name for device in devices for name in lost_with(device.id)}
+        assert set(state["unprotected"]) == {name for failure in planned_for for name in lost_with(failure)}
         report = expect(200, self.hall.http.get(f"{self.hall.path}/failures/{failed}"))
         assert report["demands_lost"] == lost_with(failed)
         for device in report["devices"]:
             assert Fraction(round(60_000 * device["load_kw"]), 60) == drawn[failed][device["id"]]
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(16))
 def test_the_service_agrees_with_the_plain_rules(server, new_hall, seed):
     rng = random.Random(f"{seed} {server.database_url[:6]}")
-    history = History(rng, new_hall, floor=seed % 3 > 0)
+    history = History(rng, new_hall, floor=seed % 3 > 0, diagram=seed % 2)
     for step in range(1, 31):
         moves = [history.place, history.place, history.place_group]
         rng.choice(moves + ([history.resize, history.move, history.release] if history.racks else []))()

@@ -3,8 +3,6 @@
 import random
 from itertools import combinations, count
 
-import pytest
-
 from app.domain.floor import Floor, Segment
 from app.domain.hall import Hall
 from app.domain.racks import Place, Rack
@@ -14,12 +12,17 @@ from app.moves.question import MovePlan, Question, Resident, Upkeep, loads_of
 from app.planner.deadline import Deadline
 from app.schemas.demands import Demand
 from tests.moves.cases import by_exhaustive_search, by_model
-from tests.support.floors import PlainHall, narrow, random_rack, random_spec
+from tests.support import oracle
+from tests.support.floors import PlainHall, forests_and_diagrams, narrow, random_rack, random_spec
+from tests.support.halls import as_device
 
 
-def part_full(rng, floor, racks, *, as_found=False, most_leaves=4):
+def part_full(rng, floor, racks, *, as_found=False, most_leaves=4, diagram=False):
     """In a hall `as_found`, racks are on any feeds, closed or of one source, and some break limits."""
-    plain, held = PlainHall(random_spec(rng, floor=floor, most_leaves=most_leaves, most_segments=3)), []
+    plain, held = (
+        PlainHall(random_spec(rng, floor=floor, most_leaves=most_leaves, most_segments=3, diagram=diagram)),
+        [],
+    )
     for _ in range(30):
         way = rng.choice(list(plain.ways(random_rack(rng, plain, 50 if as_found else 25))) or [None])
         if way and floor:
@@ -64,11 +67,11 @@ def fewest_moves(plain, held, wanted, max_moves, must_go=frozenset()):
     return None
 
 
-def hard_question(seed):
+def hard_question(seed, diagram=False):
     """Nearly all need moves, or cannot be answered with two."""
     rng = random.Random(seed)
     while True:
-        plain, held, residents = part_full(rng, seed % 3 > 0, rng.randint(3, 5))
+        plain, held, residents = part_full(rng, seed % 3 > 0, rng.randint(3, 5), diagram=diagram)
         wanted = [random_rack(rng, plain, 45)]
         if rng.random() < 0.3:
             wanted = [narrow(rng, plain, wanted[0])]
@@ -78,9 +81,9 @@ def hard_question(seed):
             return plain, held, residents, wanted
 
 
-@pytest.mark.parametrize("seed", range(60))
-def test_making_room_agrees_with_brute_force_and_every_step_can_be_built(seed):
-    plain, held, residents, wanted = hard_question(seed)
+@forests_and_diagrams(60)
+def test_making_room_agrees_with_brute_force_and_every_step_can_be_built(seed, diagram):
+    plain, held, residents, wanted = hard_question(seed, diagram)
     fewest, arrivals = fewest_moves(plain, held, wanted, 2), list(map(plain.rack, wanted))
     question = Question(plain.hall, residents, arrivals)
     if not question.is_hopeless():
@@ -112,10 +115,10 @@ def test_a_group_changes_its_row_only_with_all_but_one_of_its_racks_off():
     assert (len(plan.switched_off), plan.fewest) == (1, True)
 
 
-@pytest.mark.parametrize("seed", range(45))
-def test_headroom_agrees_with_brute_force(seed):
+@forests_and_diagrams(45)
+def test_headroom_agrees_with_brute_force(seed, diagram):
     rng = random.Random(seed)
-    plain, held, residents = part_full(rng, seed % 3 > 0, rng.randint(0, 3))
+    plain, held, residents = part_full(rng, seed % 3 > 0, rng.randint(0, 3), diagram=diagram)
     asked = random_rack(rng, plain) | {"power_kw": rng.randint(12 if plain.segments else 30, 45) / 1000}
     asked = narrow(rng, plain, asked) if rng.random() < 0.2 else asked
     most = next(racks for racks in count() if not plain.fits(held, [asked] * (racks + 1)))
@@ -124,11 +127,11 @@ def test_headroom_agrees_with_brute_force(seed):
     assert fits <= most <= at_most
 
 
-def upkeep_question(seed):
+def upkeep_question(seed, diagram):
     """A device to empty, a hall whose limits have dropped below its load, or both."""
     rng = random.Random(seed)
     while True:
-        plain, held, residents = part_full(rng, seed % 2, rng.randint(3, 5))
+        plain, held, residents = part_full(rng, seed % 2, rng.randint(3, 5), diagram=diagram)
         empty, repair = [rng.choice(plain.devices).id] * (seed % 3 != 0), seed % 3 != 1
         for device in rng.sample(plain.spec["devices"], 2 * repair):
             device["capacity_kw"] = device["failover_kw"] = rng.randint(5, 25) / 1000
@@ -136,6 +139,8 @@ def upkeep_question(seed):
             zone["limits"]["cooling_kw"] = rng.randint(5, 25) / 1000
         for segment in plain.spec.get("segments", [])[: repair and rng.random() < 0.2]:
             segment["max_rack_kw"] = 0.01
+        if diagram and oracle.excesses(list(map(as_device, plain.spec["devices"])), []):
+            continue
         plain = PlainHall(plain.spec)
         closed = PlainHall(
             plain.spec | {"devices": [d | {"closed": d["closed"] or d["id"] in empty} for d in plain.spec["devices"]]}
@@ -151,9 +156,9 @@ def upkeep_question(seed):
             return plain, closed, held, residents, Upkeep(plain.hall.find_all(empty), repair), fewest
 
 
-@pytest.mark.parametrize("seed", range(60))
-def test_emptying_and_repairing_agree_with_brute_force_and_no_step_makes_anything_worse(seed):
-    plain, closed, held, residents, upkeep, fewest = upkeep_question(seed)
+@forests_and_diagrams(60)
+def test_emptying_and_repairing_agree_with_brute_force_and_no_step_makes_anything_worse(seed, diagram):
+    plain, closed, held, residents, upkeep, fewest = upkeep_question(seed, diagram)
     question = Question(plain.hall, residents, [], upkeep)
     if not question.is_hopeless() and len(question.evicted) <= 3:
         for search in (by_exhaustive_search, by_model):

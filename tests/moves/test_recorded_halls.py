@@ -3,8 +3,6 @@
 import random
 from itertools import combinations, count
 
-import pytest
-
 from app.domain.hall import Hall
 from app.domain.racks import Place, Rack
 from app.domain.supply import Device
@@ -17,7 +15,7 @@ from app.policies.batch import place_batch
 from tests.moves.cases import by_exhaustive_search, by_model
 from tests.moves.test_floors import lifted, part_full
 from tests.policies.harness import start
-from tests.support.floors import random_rack
+from tests.support.floors import forests_and_diagrams, random_rack
 
 
 def fewest_moves(plain, held, wanted, max_moves):
@@ -43,11 +41,13 @@ def test_racks_with_both_cords_on_one_ups_leave_room_for_others():
     assert cannot_fit(loads_of(hall, residents), [Rack(200)] * 251)
 
 
-@pytest.mark.parametrize("seed", range(120))
-def test_every_proof_agrees_with_brute_force(seed):
+@forests_and_diagrams(80)
+def test_every_proof_agrees_with_brute_force(seed, diagram):
     rng = random.Random(seed)
-    plain, held, residents = part_full(rng, seed % 2, rng.randint(2, 4), as_found=True)
-    wanted = [random_rack(rng, plain, 40) | {"group": None, "cords": rng.choice([2, 2, 2, 1, 3])}] * rng.randint(1, 2)
+    plain, held, residents = part_full(rng, seed % 2, rng.randint(2, 4), as_found=True, diagram=diagram)
+    wanted = [
+        random_rack(rng, plain, 40) | {"group": None} | rng.choice([{}, {"cords": 2, "min_cords": 1}])
+    ] * rng.randint(1, 2)
     fewest, arrivals = fewest_moves(plain, held, wanted, 2), list(map(plain.rack, wanted))
     assert fewest != 0 or not cannot_fit(loads_of(plain.hall, residents), arrivals)
     question = Question(plain.hall, residents, arrivals)
@@ -61,10 +61,10 @@ def test_every_proof_agrees_with_brute_force(seed):
         assert fewest == (None if found is None else len(question.moves(found)))
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_headroom_agrees_with_brute_force(seed):
+@forests_and_diagrams(25)
+def test_headroom_agrees_with_brute_force(seed, diagram):
     rng = random.Random(seed)
-    plain, held, residents = part_full(rng, seed % 2, rng.randint(1, 3), as_found=True)
+    plain, held, residents = part_full(rng, seed % 2, rng.randint(1, 3), as_found=True, diagram=diagram)
     asked = random_rack(rng, plain) | {"power_kw": rng.randint(12 if plain.segments else 30, 45) / 1000}
     most = next(racks for racks in count() if not plain.fits(held, [asked] * (racks + 1)))
     assert headroom(loads_of(plain.hall, residents), plain.rack(asked), Deadline.after(120))[0] == (most, most, True)

@@ -11,6 +11,7 @@ from app.placement.compiled_loads import CompiledLoads
 from app.placement.room import largest_placeable_w
 from app.schemas.datacenters import DatacenterSpec
 from tests.moves.test_floors import part_full
+from tests.support.floors import forests_and_diagrams
 from tests.support.halls import watts
 
 BLOCKS = {
@@ -77,10 +78,10 @@ def test_many_proportions_are_merged_into_a_ceiling_that_says_it_is_loose():
     assert found.free_w == (30_000 - 5055) * 1000 // 501
 
 
-@pytest.mark.parametrize("seed", range(60))
-def test_no_fill_passes_the_free_power_and_it_is_zero_once_nothing_fits(seed, is_loose):
+@forests_and_diagrams(30)
+def test_no_fill_passes_the_free_power_and_it_is_zero_once_nothing_fits(seed, diagram, is_loose):
     rng = random.Random(seed)
-    plain, held, residents = part_full(rng, seed % 3 > 0, rng.randint(0, 4), as_found=seed % 2)
+    plain, held, residents = part_full(rng, seed % 3 > 0, rng.randint(0, 4), as_found=seed % 2, diagram=diagram)
     loads, added_w, ceilings = CompiledLoads(plain.hall, (resident[:2] for resident in residents)), 0, []
     while True:
         found = balance(loads, with_causes=True)

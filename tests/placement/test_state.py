@@ -21,7 +21,7 @@ from app.placement.state import ADD, UNDO, UNLIMITED, apply, inherited, state_of
 from app.placement.tracing import as_places, as_rows, blank_entries, nowhere, trace
 from app.services.halls.violations import violation
 from tests.support import oracle
-from tests.support.floors import PlainHall, random_rack, random_spec
+from tests.support.floors import PlainHall, forests_and_diagrams, random_rack, random_spec
 from tests.support.halls import as_racks, watts
 
 
@@ -35,10 +35,10 @@ def expected_contents(loads):
     return loads.load.tolist(), loads.worst_inherited.tolist(), shares
 
 
-@pytest.mark.parametrize("seed", range(60))
-def test_any_cords_even_on_one_root_load_devices_as_simulating_every_failure_does(seed):
+@forests_and_diagrams(60)
+def test_any_cords_even_on_one_root_load_devices_as_simulating_every_failure_does(seed, diagram):
     rng = random.Random(seed)
-    plain = PlainHall(random_spec(rng, floor=False, most_leaves=12))
+    plain = PlainHall(random_spec(rng, floor=False, most_leaves=12, diagram=diagram))
     hall, loads, held = plain.hall, CompiledLoads(plain.hall), []
     traced = CompiledLoads(hall).state(new_shares=5000)
     loads.state()
@@ -61,18 +61,21 @@ def test_any_cords_even_on_one_root_load_devices_as_simulating_every_failure_doe
     assert {(hall.devices[v.gauge].id, v.limit): Fraction(v.excess, 60) for v in violations(loads)} == plain.excesses(
         racks
     )
-    worst = dict.fromkeys(hall.number, 0)
+    worst = oracle.draw(plain.devices, as_racks(racks))
     for failed, device in enumerate(hall.devices):
         drawn = oracle.draw(plain.devices, as_racks(racks), device.id, may_go_dark=True)
         assert [Fraction(load, 60) for load in fail(loads, failed).load] == list(drawn.values())
-        worst = {name: max(worst[name], drawn[name]) for name in worst}
+        worst = {name: max(worst[name], drawn[name] * device.can_fail) for name in worst}
+    both = rng.sample(range(len(hall)), 2)
+    carriers = oracle.carriers_of(plain.devices, *hall.names(both))
+    assert hall.names(sorted(fail(loads, *both).down)) == [name for name in carriers if not carriers[name]]
     assert [Fraction(loads.failover_load(device), 60) for device in range(len(hall))] == list(worst.values())
 
 
-@pytest.mark.parametrize("seed", range(60))
-def test_both_statements_allow_exactly_the_places_that_the_plain_rules_do(seed):
+@forests_and_diagrams(60)
+def test_both_statements_allow_exactly_the_places_that_the_plain_rules_do(seed, diagram):
     rng = random.Random(seed)
-    plain = PlainHall(random_spec(rng, floor=seed % 2, most_leaves=5))
+    plain = PlainHall(random_spec(rng, floor=seed % 2, most_leaves=5, diagram=diagram))
     loads, racks = CompiledLoads(plain.hall), []
     for _ in range(8):
         asked = random_rack(rng, plain) | {"group": None}
@@ -86,7 +89,10 @@ def test_both_statements_allow_exactly_the_places_that_the_plain_rules_do(seed):
             # The order of standby cords after the second changes nothing while only one device is down.
             return place.segment, place.standby, place.devices[: 2 * place.standby], tuple(sorted(place.devices))
 
-        assert sorted(map(key, as_places(places))) == sorted({key(plain.place_of(way)) for way in safe})
+        found, wanted = sorted(map(key, as_places(places))), sorted({key(plain.place_of(way)) for way in safe})
+        # Unless one failure cuts both, and then a second cord from elsewhere asks less.
+        shares_a_domain = any(len(plain.hall.domains_of(first)) < len(first) for _, _, first, _ in wanted)
+        assert (set(found) <= set(wanted) and found) if shares_a_domain else found == wanted
         if safe and rack.power_w:
             way = plain.placed(asked, place := as_places(places)[pick := rng.randrange(len(places))])
             assert plain.is_safe(racks + [way] * times[pick])
@@ -98,10 +104,10 @@ def test_both_statements_allow_exactly_the_places_that_the_plain_rules_do(seed):
         assert not plain.fits(racks, [asked | {"power_kw": (0 if largest_w is None else largest_w + 1) / 1000}])
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_the_violations_of_an_overloaded_floor_are_the_plain_ones(seed):
+@forests_and_diagrams(20)
+def test_the_violations_of_an_overloaded_floor_are_the_plain_ones(seed, diagram):
     rng = random.Random(seed)
-    plain = PlainHall(random_spec(rng, floor=True, closing=0))
+    plain = PlainHall(random_spec(rng, floor=True, closing=0, diagram=diagram))
     loads, racks = CompiledLoads(plain.hall), []
     for position, segment in plain.hall.floor.segment_of.items():
         asked = random_rack(rng, plain, 60) | {"position": position, "group": None}

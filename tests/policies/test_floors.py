@@ -32,9 +32,9 @@ def random_request(rng, plain, number):
 @pytest.mark.parametrize("policy", OPTIONS)
 def test_every_answer_can_be_built_and_nothing_is_refused_while_there_is_room(policy, floor):
     answers = []
-    for seed in range(20):
+    for seed in range(30):
         rng = random.Random(f"{policy} {seed}")
-        plain = PlainHall(random_spec(rng, floor=floor, most_leaves=5))
+        plain = PlainHall(random_spec(rng, floor=floor, most_leaves=5, diagram=seed % 2))
         scheduler, held = start(plain.hall, policy, **({"effort": "low"} if policy == "adaptive" else {})), []
         for number in range(12):
             wanted = random_request(rng, plain, number)

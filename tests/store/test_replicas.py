@@ -45,6 +45,7 @@ def change_at_random(rng, halls, name, plain):
     """It may be refused, and may be a dry run."""
     held = [demand.id for demand in demands.page(halls.database, name, None, 100).items]
     asked = narrow(rng, plain, rack) if (rack := random_rack(rng, plain)) and rng.random() < 0.5 else rack
+    asked |= {"adjacent": True} if asked.get("group") == "g" else {}
     terms = {"dry_run": rng.random() < 0.2, "allow_overload": rng.random() < 0.2}
     match rng.choice(["place", "place", "batch", *(["patch", "update", "release", "device"] if held else [])]):
         case "place":
@@ -70,7 +71,10 @@ def change_at_random(rng, halls, name, plain):
 def test_all_three_agree_on_random_histories(database, database_kind):
     for seed in range(12):
         rng, name = random.Random(f"{database_kind} {seed}"), f"hall-{seed}"
-        plain, (live, replica) = PlainHall(random_spec(rng, floor=seed % 3 > 0)), (Halls(database), Halls(database))
+        plain, (live, replica) = (
+            PlainHall(random_spec(rng, floor=seed % 3 > 0, diagram=seed % 2)),
+            (Halls(database), Halls(database)),
+        )
         spec = DatacenterSpec.model_validate(plain.spec | {"policy": rng.choice(["adaptive", "worst_case", "random"])})
         datacenters.put(database, ANYONE, name, spec, datacenters.Terms())
         for step in range(1, 41):

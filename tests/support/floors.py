@@ -3,9 +3,12 @@
 Nothing here uses the product's own checks. A placed rack has `devices` and `sharing`, and on a floor a `segment`.
 """
 
+import os
 from collections import Counter
 from dataclasses import replace
 from itertools import combinations, permutations
+
+import pytest
 
 from app.domain.racks import Place
 from app.schemas.datacenters import DatacenterSpec
@@ -159,6 +162,13 @@ class PlainHall:
             and (may_share or oracle.most_cut(self.devices, devices) < 2)
             and (cabled is None or all(pair in map(set, cabled) for pair in apart))
         )
+
+
+def forests_and_diagrams(seeds):
+    """Runs a test with each `seed` on separate trees, and with as many again on a one-line `diagram`."""
+    scale = int(os.environ.get("TWINFEED_TEST_SEEDS", "1"))
+    cases = [(seed, diagram) for diagram in (False, True) for seed in range(scale * seeds)]
+    return pytest.mark.parametrize(("seed", "diagram"), cases)
 
 
 def random_spec(rng, *, floor, closing=0.04, most_leaves=7, most_segments=5, diagram=False):

@@ -69,9 +69,12 @@ def excesses(devices, racks, may_go_dark=False):
     found = {}
     for failed, shares in _simulate(devices, racks, [None, *failures_of(devices)], may_go_dark):
         for device in devices:
-            limit, allowed = ("normal", device.capacity_w) if failed is None else ("failover", device.failover_w)
-            if (over := shares[device.id] - allowed * SHARES) > 0:
-                found[device.id, limit] = max(found.get((device.id, limit), 0), over)
+            # With every device up, the failover limit can be broken only where the normal one is too.
+            for limit, allowed in [("normal", device.capacity_w)] * (failed is None) + [
+                ("failover", device.failover_w)
+            ]:
+                if (over := shares[device.id] - allowed * SHARES) > 0:
+                    found[device.id, limit] = max(found.get((device.id, limit), 0), over)
     return {limit: Fraction(over, SHARES) for limit, over in found.items()}
 
 

@@ -108,7 +108,7 @@ def _shortfall(loads: CompiledLoads, racks: list[Rack], miss: _Miss) -> tuple[fl
     row, fitted, _, limit = miss
     hall, segments = loads.hall, loads.hall.floor.rows[row]
     if limit == "adjacent":
-        return 0, f"it has room, but not in {len(racks):,} consecutive positions where the group may stand"
+        return 0, "it has room, but not in positions that would leave the group side by side"
     if limit in ("positions", "closed"):
         free, closed = _free_positions(loads, racks[0], row)
         detail = f"it has {free:,} free positions" + (
