@@ -90,14 +90,15 @@ def scale(server: Server) -> None:
     """The same call at ten times the size."""
 
     def refused_batch(size: int) -> float:
-        rng, hall = random.Random(size), new_hall(server, 100 * size)
-        # Within the hall's total, so that only searching can refuse them.
-        demands = [{"power_kw": round(rng.uniform(340, 460), 1)} for _ in range(246 * size)]
+        rng, hall = random.Random(size), put(server, {"device_count": 100 * size, "capacity_kw": CAPACITY_KW})
+        # Within the hall's total and its count of cords, so that only searching can refuse them.
+        demands = [{"power_kw": round(rng.uniform(300, 460), 1)} for _ in range(215 * size)]
         return _quickest(lambda: _post(server, f"{hall}/demands/batch", {"demands": demands}, 409)[0])
 
     def refused_on_a_floor(size: int) -> float:
-        demands = [{"power_kw": 18, "count": 5, "group": f"g{number}"} for number in range(40 * size)]
-        return _quickest(lambda: _post(server, f"{half_full[size]}/demands/batch", {"demands": demands * 2}, 409)[0])
+        # No row has more than 11 free positions, and all of them together have enough.
+        demands = [{"power_kw": 9, "count": 11, "group": f"g{number}"} for number in range(50 * size)]
+        return _quickest(lambda: _post(server, f"{half_full[size]}/demands/batch", {"demands": demands}, 409)[0])
 
     def edit(fields: Callable[[int], Json]) -> Callable[[int], float]:
         def and_the_next_call(size: int) -> float:

@@ -16,9 +16,10 @@ from app.services.operations.runtime import Runtime
 from app.services.solving.solver_process import SolverProcess, Task
 
 _Result = TypeVar("_Result")
+_Task = TypeVar("_Task", bound=Task)
 
 _LONGEST_QUEUEING_S = 60
-_LOOK_AT_CALLER_S = 0.25
+_LOOK_AT_CALLER_S = 0.1
 
 
 class Dispatcher:
@@ -60,8 +61,16 @@ class Dispatcher:
         finally:
             turn.release()
 
-    async def solve(self, request: Request, pose: Callable[[float], Awaitable[Task]]) -> str:
-        """The answer to the task that `pose` makes from the time of asking. Stops if the caller hangs up."""
+    async def solve(
+        self,
+        request: Request,
+        pose: Callable[[float], Awaitable[_Task]],
+        answer_if_late: Callable[[_Task], str | None] = lambda task: None,
+    ) -> str:
+        """The answer to the task that `pose` makes from the time of asking. Stops if the caller hangs up.
+
+        `answer_if_late` stands in for a solve that has yet to report any progress.
+        """
         if self._solves >= self._max_solves:
             detail = f"{self._max_solves} plans are being solved already. Try again later, or use /plan/jobs."
             raise RefusedError(Code.TOO_MANY_SOLVES, detail)
@@ -69,8 +78,12 @@ class Dispatcher:
         try:
             await _finished(self.runtime.solver_warm)
             task = await pose(monotonic())
+            if late := answer_if_late(task):
+                return late
             with await run_in_threadpool(SolverProcess, task) as solver:
                 while (answer := await run_in_threadpool(solver.wait, _LOOK_AT_CALLER_S)) is None:
+                    if not solver.progress and (late := answer_if_late(task)):
+                        return late
                     if await request.is_disconnected():
                         raise RefusedError(Code.INVALID_REQUEST, "The caller hung up.")
                 return answer

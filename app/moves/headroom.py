@@ -32,7 +32,7 @@ MOST_COUNTED = 200_000
 """As many as the largest floor has positions. No more are placed, however small the rack."""
 
 _WINDOW = 64
-_RACKS_AT_ONCE, _STEPS_AT_ONCE = 1000, budget.STEPS_PER_SECOND // 10
+_RACKS_AT_ONCE, _STEPS_AT_ONCE = 500, budget.STEPS_PER_SECOND // 10
 """Between two looks at the clock."""
 _BUNDLES_PER_DEVICE = 32
 """Where far more racks fit than this, they are placed several at a time. It is fine enough to spread a load evenly."""
@@ -73,7 +73,9 @@ def headroom(loads: CompiledLoads, rack: Rack, deadline: Deadline) -> tuple[Coun
                 best = _Filling(loads.copy(), rack)
                 best.add(places)
         at_most = max(at_most, ceiling)
-    is_full = best.count == at_most or is_shut_out(best.loads, tied_to_rows(best.loads, [rack])[0])
+    is_full = best.count == at_most
+    if not (is_full or best.was_stopped):
+        is_full = is_shut_out(best.loads, tied_to_rows(best.loads, [rack])[0])
     return Count(best.count, at_most, is_full), best.loads
 
 
@@ -97,6 +99,8 @@ class _Filling:
 
     def __init__(self, loads: CompiledLoads, rack: Rack) -> None:
         self.loads, self._rack, self.count = loads, rack, 0
+        self.was_stopped = False
+        """Whether the time ran out while racks were still finding room."""
 
     def add(self, places: Counter[Place]) -> None:
         loads, rack = self.loads, self._rack
@@ -119,6 +123,7 @@ class _Filling:
             found = Counter(as_places(places[places[:, CORDS] != NONE]))
             self.add(Counter({place: bundle * count for place, count in found.items()}))
             bundle = bundle if found else bundle // 2
+            self.was_stopped = bundle > 0 and len(racks) == found.total()
 
 
 def _solve(

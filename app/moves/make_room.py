@@ -4,7 +4,7 @@ Three searches take turns, in growing slices of time, until the best plan meets 
 plans in a hall of any size, exhaustive search settles small numbers of moves, and CP-SAT settles small halls.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from app.domain.hall import Hall
@@ -45,19 +45,25 @@ def make_room(
     max_moves: int,
     time_limit_s: float,
     seed: int = 0,
+    on_ready: Callable[[], None] = lambda: None,
 ) -> MovePlan:
-    """Among the plans with the fewest moves found, the one that switches off least. Rechecked step by step."""
+    """Among the plans with the fewest moves found, the one that switches off least. Rechecked step by step.
+
+    `on_ready` is called once the search is set up. From then on it keeps to the time limit.
+    """
     deadline = Deadline.after(time_limit_s)
 
     def solve(residents: Sequence[Resident], arrivals: Sequence[Rack], moves: int, until: Deadline) -> MovePlan:
-        return _answer(Question(hall, residents, arrivals, upkeep), moves, until, seed)
+        return _answer(Question(hall, residents, arrivals, upkeep), moves, until, seed, on_ready)
 
     if pods := pods_in(hall, residents, arrivals):
         return PodSearch(hall, residents, arrivals, upkeep, pods).run(solve, max_moves, deadline)
     return solve(residents, arrivals, max_moves, deadline)
 
 
-def _answer(question: Question, max_moves: int, deadline: Deadline, seed: int) -> MovePlan:
+def _answer(
+    question: Question, max_moves: int, deadline: Deadline, seed: int, on_ready: Callable[[], None]
+) -> MovePlan:
     if len(question.evicted) > max_moves or question.is_hopeless():
         return MovePlan("impossible")
     ledger = question.ledger()
@@ -66,7 +72,9 @@ def _answer(question: Question, max_moves: int, deadline: Deadline, seed: int) -
         found = relocations_of(packed)
         plan = MovePlan("found", *_order(question, found), question.places(found), fewest=True)
     else:
-        plan = _Search(question, ledger, max_moves - len(question.evicted), deadline, seed).run()
+        search = _Search(question, ledger, max_moves - len(question.evicted), deadline, seed)
+        on_ready()
+        plan = search.run()
     return _rehearsed(question, plan) if plan.outcome == "found" else plan
 
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 STEPS_PER_SECOND = 50_000_000
 """About what one core does. A step is the weighing of one device for one cord."""
 
-FOR_DECIDING = 30_000_000
-FOR_EXPLAINING = 12_000_000
-"""Together they keep the hardest refusal of `benchmarks.hardest` near a second. Real rows are settled in far less."""
+FOR_DECIDING = 20_000_000
+FOR_EXPLAINING = 10_000_000
+"""Together they keep the hardest refusal of `benchmarks.hardest` under a second. Real rows are settled in far less."""
 FOR_EACH_DECISION = 200_000
 """A batch gains this much for each of its racks or groups: twice what one takes on a floor of 100,000 positions."""
 

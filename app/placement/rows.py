@@ -22,10 +22,12 @@ from app.placement.search import Scratch, must_stop, scratch_for
 from app.placement.state import ADD, UNDO, UNLIMITED, LoadState, apply, fitting_copies, spare
 from app.placement.tracing import PLACE_WIDTH, as_places, blank_entries, copy_place, most_shares, nowhere, trace
 
-_MOST_STEPS_SPLITTING = 1_000_000
+_MOST_STEPS_SPLITTING = 2_000_000
 _MOST_PLACES_SPLIT = 256
 """For one row. Real rows have a handful of places, and are settled in far less."""
 _STEPS_TO_BEGIN_A_ROW = 2000
+_STEPS_PER_ENTRY, _STEPS_PER_ENTRY_TRIED = 3, 12
+"""For tracing it and counting how often it fits; for weighing it, adding it and taking it off again."""
 _STEPS_FOR_A_PAIR = 3_000_000
 """Whatever is left of the budget. It tries ten of 10,000 leaves with every other, or every pair of a few hundred."""
 
@@ -126,7 +128,7 @@ def _places_with_room(
         count = trace(state, rack, places[found], entries)
         times[found] = fitting_copies(state, entries, count)
         found += times[found] > 0
-        cursor[STEPS_LEFT] -= count
+        cursor[STEPS_LEFT] -= _STEPS_PER_ENTRY * count
     return places[:found], times[:found]
 
 
@@ -152,7 +154,9 @@ def _cheapest_row(
         if cost == np.inf:
             _find_cause(state, pools, racks[miss.racks], row, miss)
         for index in range(miss.racks):
-            apply(state, scratch.entries, trace(state, racks[index], trial[index], scratch.entries), UNDO)
+            traced = trace(state, racks[index], trial[index], scratch.entries)
+            apply(state, scratch.entries, traced, UNDO)
+            scratch.tally[0].work += _STEPS_PER_ENTRY_TRIED * traced
         miss.too_short = cost == np.inf and _free_positions(state, pools, racks, row) < len(racks)
         found += cost < np.inf
         if cost < best_cost:
@@ -227,7 +231,7 @@ def _split(
         for later in range(len(places) - 1, depth - 1, -1):
             traced = trace(state, rack, places[later], entries)
             here = min(left, fitting_copies(state, entries, traced))
-            most, steps = most + here, steps + traced
+            most, steps = most + here, steps + _STEPS_PER_ENTRY * traced
         if most < left:
             depth -= 1
             while depth >= 0 and not counts[depth]:

@@ -14,7 +14,7 @@ from app.planner.plan import PlanProblem
 
 _MOST_REPLAYED = 10_000
 _DEVICES_AT_ONCE = 1000
-_SECONDS_PER_REPLAY = 4e-5
+_SECONDS_PER_REPLAY = 6e-5
 _SECONDS_PER_DEVICE = 5e-6
 
 

@@ -26,21 +26,26 @@ _NAMES_AT_ONCE = 5000
 
 def find(transaction: Transaction, datacenter: str, demand_id: str) -> Demand | None:
     row = transaction.execute(_ONE, {"here": datacenter, "which": demand_id}).first()
-    return None if row is None else _demand(row)
+    return None if row is None else from_record(row)
 
 
 def find_many(transaction: Transaction, datacenter: str, ids: Collection[str]) -> dict[str, Demand]:
     rows = transaction.execute(select(demands).where(_HERE, demands.c.id.in_(ids)), {"here": datacenter})
-    return {row.id: _demand(row) for row in rows}
+    return {row.id: from_record(row) for row in rows}
 
 
 def placed_after(transaction: Transaction, datacenter: str, version: int, limit: int) -> list[tuple[int, Demand]]:
     query = _IN_ORDER.where(demands.c.placed_version > version).limit(limit)
-    return [(row.placed_version, _demand(row)) for row in transaction.execute(query, {"here": datacenter})]
+    return [(row.placed_version, from_record(row)) for row in transaction.execute(query, {"here": datacenter})]
 
 
 def every(transaction: Transaction, datacenter: str) -> Iterator[Demand]:
-    return map(_demand, transaction.execute(_IN_ORDER, {"here": datacenter}))
+    return map(from_record, transaction.execute(_IN_ORDER, {"here": datacenter}))
+
+
+def every_record(transaction: Transaction, datacenter: str) -> list[tuple[Any, ...]]:
+    """For `from_record`. They are several times quicker than demands to read, and to hand to another process."""
+    return list(map(tuple, transaction.execute(_IN_ORDER, {"here": datacenter}).all()))
 
 
 def on_devices(transaction: Transaction, datacenter: str, devices: Collection[str]) -> list[Demand]:
@@ -56,12 +61,12 @@ def on_devices_after(
     for start in range(0, len(names), _NAMES_AT_ONCE):
         rows = transaction.execute(query, {"here": datacenter, "devices": names[start : start + _NAMES_AT_ONCE]})
         found |= {row.placed_version: row for row in rows}
-    return ((placed, _demand(found[placed])) for placed in sorted(found)[:limit])
+    return ((placed, from_record(found[placed])) for placed in sorted(found)[:limit])
 
 
 def in_segments(transaction: Transaction, datacenter: str, segments: Collection[str]) -> list[Demand]:
     query = _IN_ORDER.where(demands.c.segment.in_(segments))
-    return list(map(_demand, transaction.execute(query, {"here": datacenter}))) if segments else []
+    return list(map(from_record, transaction.execute(query, {"here": datacenter}))) if segments else []
 
 
 def unlocated_ids(transaction: Transaction, datacenter: str) -> list[str]:
@@ -72,7 +77,7 @@ def unlocated_ids(transaction: Transaction, datacenter: str) -> list[str]:
 def latest(transaction: Transaction, datacenter: str, count: int) -> list[Demand]:
     """Oldest first."""
     query = select(demands).where(_HERE, IN_ORDER).order_by(demands.c.placed_version.desc()).limit(count)
-    return list(map(_demand, transaction.execute(query, {"here": datacenter})))[::-1]
+    return list(map(from_record, transaction.execute(query, {"here": datacenter})))[::-1]
 
 
 def circuits(transaction: Transaction, datacenter: str) -> list[tuple[NamedCircuit, int]]:
@@ -135,7 +140,7 @@ def _changeable(demand: Demand) -> dict[str, Any]:
     }
 
 
-def _demand(row: Row[*tuple[Any, ...]]) -> Demand:
+def from_record(row: Sequence[Any]) -> Demand:
     stored = dict(zip(_COLUMN_NAMES, row, strict=True))
     devices = [stored[cord] for cord in _CORD_NAMES if stored[cord]]
     return Demand(

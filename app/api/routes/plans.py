@@ -92,7 +92,7 @@ async def plan_room(
     async def pose(started_at: float) -> RoomTask:
         return await service.in_turn(dc, lambda: making_room.pose(service.halls, dc, body, started_at))
 
-    return Response(await service.solve(request, pose), media_type=JSON)
+    return Response(await service.solve(request, pose, RoomTask.answer_if_late), media_type=JSON)
 
 
 @router.post(

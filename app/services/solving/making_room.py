@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from app.domain.errors import Code, RefusedError
 from app.domain.racks import Rack
-from app.moves.question import Resident, Upkeep
+from app.moves.question import Upkeep
 from app.planner.deadline import Deadline
 from app.policies.batch import requests_of
 from app.schemas.demands import Demand, DemandFields
@@ -34,12 +34,11 @@ def pose(halls: Halls, datacenter: str, request: RoomRequest, started_at: float)
         live.check_located()
         _check_new(transaction, datacenter, specs)
         arrivals = _arrivals(live, specs)
-        held = list(demands.every(transaction, datacenter))
+        held = demands.every_record(transaction, datacenter)
     return RoomTask(
         version=version,
         hall=hall,
-        resident_ids=[str(demand.id) for demand in held],
-        residents=[Resident(*demand.placed(hall), demand.movable) for demand in held],
+        held=held,
         arrival_specs=specs,
         arrivals=arrivals,
         upkeep=Upkeep(hall.find_all(request.empty), request.repair),
