@@ -15,7 +15,7 @@ _WRITES = [
     for statement in (
         "INSERT INTO demands (datacenter, id, placed_version, power_w, device_a, device_b, decided_by, labels, "
         "movable) VALUES (:name, :id, :version, :power_w, :one, :other, 'bare', '{}', true)",
-        "INSERT INTO circuit_loads VALUES (:name, :circuit, :circuit, :power_w, :version) "
+        "INSERT INTO circuit_loads VALUES (:name, :circuit, :circuit, :power_w, :version, :power_w) "
         "ON CONFLICT (datacenter, digest) DO UPDATE SET power_w = circuit_loads.power_w + :power_w, version = :version",
         "UPDATE device_loads SET load_parts = load_parts + :power_w, failover_load_parts = load_parts + :power_w "
         "WHERE datacenter = :name AND device IN (:one, :other)",

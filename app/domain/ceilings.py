@@ -30,7 +30,7 @@ def shared_cords_w(loads: Loads, leaves: Collection[int]) -> int:
     failover_room = (hall.failover - loads.load)[: len(hall)].tolist()
     room = [min(normal_room[d], failover_room[d] - int(loads.worst_inherited[d])) for d in range(len(hall))]
     partners = {root for root, amount in _by_root(hall, room, leaves).items() if amount}
-    for device, inherited in enumerate(loads.inherited):
+    for device, inherited in enumerate(loads.inherited[: len(hall)]):
         # A device's new load comes back to it when its partners fail, and the worst failure is no milder than the mean.
         count = hall.partner_count(device, among=partners)
         already = sum(inherited[root] for root in inherited if root in partners and hall.are_partners(device, root))
@@ -41,7 +41,9 @@ def shared_cords_w(loads: Loads, leaves: Collection[int]) -> int:
     # Without any one root, the others carry all of it.
     in_failover = _by_root(hall, failover_room, leaves)
     failed = max(in_failover, key=in_failover.__getitem__)
-    left = [amount - inherited.get(failed, 0) for amount, inherited in zip(failover_room, loads.inherited, strict=True)]
+    left = [
+        amount - inherited.get(failed, 0) for amount, inherited in zip(failover_room, loads.inherited, strict=False)
+    ]
     surviving = sum(amount for root, amount in _by_root(hall, left, leaves).items() if root != failed)
     return min(total, 2 * (total - largest), surviving) // PARTS_PER_WATT
 

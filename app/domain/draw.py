@@ -11,10 +11,12 @@ class Draw(NamedTuple):
     """Of one rack, or of all on a circuit. It adds, subtracts and is stored field by field."""
 
     power_w: int = 0
+    firm_w: int = 0
+    """What is left of that once all is shed that can be."""
 
     @classmethod
     def of(cls, rack: Rack) -> "Draw":
-        return cls(rack.power_w)
+        return cls(rack.power_w, rack.power_w if rack.shed_to_w is None else min(rack.shed_to_w, rack.power_w))
 
     def __add__(self, other: "Draw") -> "Draw":  # type: ignore[override]
         return Draw(*map(add, self, other))

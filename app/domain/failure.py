@@ -8,6 +8,7 @@ from app.domain.loads import Loads, base_loads
 
 @dataclass(frozen=True, slots=True)
 class Outage:
+    failed: tuple[int, ...]
     down: frozenset[int]
     """The failed devices, and all that they leave with no power."""
     load: list[int]
@@ -22,4 +23,4 @@ def fail(loads: Loads, *failed: int) -> Outage:
             for sign, down in ((-1, ()), (1, failed)):
                 for device, parts in carried(hall, draw, circuit, down).items():
                     load[device] += sign * parts
-    return Outage(frozenset(device for device in affected if not hall.supply.route(device, failed)), load)
+    return Outage(failed, frozenset(device for device in affected if not hall.supply.route(device, failed)), load)

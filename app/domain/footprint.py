@@ -1,7 +1,8 @@
 """What a rack in a place uses of each limit, with every device up and under each failure.
 
-A *gauge* is anything with a limit: a hall's devices by their numbers, then the meters of its floor. Nothing else works
-out what a rack puts on a device: `draw` says what each cord draws, `supply` says who carries it, and this adds it up.
+A *gauge* is anything with a limit: a hall's devices by their numbers, then the meters of its floor, then the sustained
+limits. Nothing else works out what a rack puts on a device: `draw` says what each cord draws, `supply` says who carries
+it, and this adds it up.
 """
 
 from collections.abc import Collection, Sequence
@@ -45,16 +46,17 @@ def on_devices(hall: Hall, draw: Draw, circuit: Place) -> Sequence[Use]:
     """The draw may be negative."""
     if not draw:
         return []
-    circuits, key, power_w = _known.get(hall.supply), circuit[:2], draw.power_w
+    circuits, key = _known.get(hall.supply), circuit[:2]
     if circuits is None or len(circuits) > _MOST_REMEMBERED:
         circuits = _known[hall.supply] = {}
     if (known := circuits.get(key)) and known.draw == draw:
         return known.uses
     per_watt = known.per_watt if known else _simulate(hall.supply, circuit)
-    uses = [
-        Use(device, load * power_w, [(failed, gain * power_w) for failed, gain in gains])
-        for device, load, gains in per_watt
-    ]
+    uses = _scaled(per_watt, draw.power_w)
+    if sustained := hall.sustained_gauge:
+        uses += _scaled(
+            [Use(sustained[use.gauge], *use[1:]) for use in per_watt if use.gauge in sustained], draw.firm_w
+        )
     circuits[key] = _Known(per_watt, draw, uses)
     return uses
 
@@ -69,6 +71,13 @@ def carried(hall: Hall, draw: Draw, circuit: Place, down: Collection[int] = ()) 
     """What each live device carries of the draw while any number of devices are down."""
     routes = [hall.supply.route(cord, down) for cord in circuit.devices]
     return {device: parts * draw.power_w for device, parts in _shared_out(routes, circuit.standby).items()}
+
+
+def _scaled(per_watt: Sequence[Use], watts: int) -> list[Use]:
+    return [
+        Use(gauge, load * watts, [(failed, gain * watts) for failed, gain in gains])
+        for gauge, load, gains in (per_watt if watts else ())
+    ]
 
 
 def _simulate(supply: Supply, circuit: Place) -> list[Use]:

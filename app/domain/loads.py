@@ -39,8 +39,8 @@ class Loads:
         """By each position that is taken."""
         self.load: Ints = np.zeros(len(hall.capacity), dtype=np.int64)
         self.worst_inherited: Ints = np.zeros(len(hall.capacity), dtype=np.int64)
-        self.inherited: list[dict[int, int]] = [{} for _ in range(len(hall))]
-        """For each device, what moves onto it when a given device fails."""
+        self.inherited: list[dict[int, int]] = [{} for _ in hall.capacity]
+        """For each gauge, what moves onto it when a given device fails."""
         self._groups: dict[str, tuple[str, int, int]] = {}
         """Each group's row, how many racks it has, and how many of those say that it is adjacent."""
         self._undoing: list[Callable[[], None]] | None = None
@@ -122,6 +122,11 @@ class Loads:
             self._undoing = outer
             if trial.kept and outer is not None:
                 outer += undoing
+
+    @property
+    def on_devices(self) -> Ints:
+        """`load` without the gauges that follow the devices."""
+        return self.load[: len(self.hall)]
 
     def failover_load(self, device: int) -> int:
         """The device's load under the worst single failure."""

@@ -36,6 +36,8 @@ class Rack(NamedTuple):
     group: str | None = None
     adjacent: bool = False
     min_cords: int = 1
+    shed_to_w: int | None = None
+    """The least that it can be cut to in a failure. None if it cannot be cut."""
     devices: tuple[int, ...] = ()
     within: range | None = None
     position: str | None = None

@@ -3,7 +3,8 @@
 normal:   load(g) <= capacity(g)
 failover: load(g) + what g inherits from any one failure <= failover(g)
 
-They hold for every gauge g. A zone or a segment's positions inherits nothing, so it has only the first.
+They hold for every gauge g. A zone or a segment's positions inherits nothing, so it has only the first. A device's
+sustained limit is the second, on a gauge that counts only firm load.
 """
 
 from collections.abc import Iterable, Sequence
@@ -48,7 +49,7 @@ class Apart:
 @dataclass(frozen=True, slots=True)
 class Overload:
     gauge: int
-    limit: Literal["normal", "failover", "max_rack"]
+    limit: Literal["normal", "failover", "sustained", "max_rack"]
     """The last is a segment's limit on one rack. Its gauge is that of the segment's positions."""
     failed: int | None
     """The device whose failure breaks the failover limit."""
@@ -100,7 +101,7 @@ def objection(
         return None
     new = [overload for overload in overloads if not any(map(overload.is_within, already_broken))]
     # Excesses compare only among devices, and the floor's are the plainer cause.
-    return max(new, key=lambda overload: (overload.gauge >= len(hall), overload.excess), default=None)
+    return max(new, key=lambda overload: (bool(hall.meter_at(overload.gauge)), overload.excess), default=None)
 
 
 def parting(loads: Loads, group: str, runs_before: int) -> Parted | None:
@@ -153,13 +154,13 @@ def _floor_objection(loads: Loads, rack: Rack, place: Place, *, is_there: bool) 
 def _overloads(loads: Loads, use: Use) -> list[Overload]:
     hall, (gauge, load, gains), found = loads.hall, use, []
     load += loads.load.item(gauge)
-    if (excess := load - hall.capacity.item(gauge)) > 0:
+    inherited, worst = loads.worst_inherited.item(gauge), None
+    for failed, gain in gains:
+        if (after := loads.inherited[gauge].get(failed, 0) + gain) >= inherited:
+            inherited, worst = after, failed
+    if (excess := load - hall.capacity.item(gauge)) > 0 and hall.device_at(gauge) == gauge:
         found.append(Overload(gauge, "normal", None, excess))
-    if gauge < len(loads.inherited):
-        inherited, worst = loads.worst_inherited.item(gauge), None
-        for failed, gain in gains:
-            if (after := loads.inherited[gauge].get(failed, 0) + gain) >= inherited:
-                inherited, worst = after, failed
-        if (excess := load + inherited - hall.failover.item(gauge)) > 0:
-            found.append(Overload(gauge, "failover", loads.worst_failure(gauge) if worst is None else worst, excess))
+    if (excess := load + inherited - hall.failover.item(gauge)) > 0 and not hall.meter_at(gauge):
+        worst = loads.worst_failure(gauge) if worst is None else worst
+        found.append(Overload(gauge, "failover" if hall.device_at(gauge) == gauge else "sustained", worst, excess))
     return found

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.domain.errors import invalid_hall
-from app.domain.units import PARTS_PER_WATT
+from app.domain.units import PARTS_PER_WATT, show_kw, to_kw
 
 MAX_DEPTH = 12
 MAX_UPSTREAM = 40
@@ -35,6 +35,7 @@ class Device:
     alternate: str | None = None
     can_fail: bool = True
     base_load_w: int = 0
+    sustained_w: int | None = None
 
 
 class Carrier(NamedTuple):
@@ -71,10 +72,7 @@ class Supply:
         self.is_plain_forest = all(device.can_fail and device.alternate is None for device in devices) and all(
             carrier.parts == PARTS_PER_WATT for route in self._usual_routes for carrier in route
         )
-        """Whether the supply is separate trees, in which any device can fail and each carries just what it feeds.
-
-        Every shortcut that does not read footprints stands behind this one condition.
-        """
+        """Whether the supply is separate trees, in which any device can fail and each carries just what it feeds."""
 
     def route(self, cord: int, down: Collection[int] = ()) -> Sequence[Carrier]:
         """What carries a cord on this device while those are down, the device itself first. Empty if it is dead."""
@@ -187,4 +185,8 @@ def _numbers(devices: Sequence[Device]) -> dict[str, int]:
             raise invalid_hall(f"The device id '{device.id}' appears twice.")
         if device.failover_w < device.capacity_w:
             raise invalid_hall(f"The failover limit of '{device.id}' is below its normal capacity.")
+        if device.sustained_w is not None and not device.capacity_w <= device.sustained_w <= device.failover_w:
+            low, high = (show_kw(to_kw(watts)) for watts in (device.capacity_w, device.failover_w))
+            detail = f"must be from its capacity to its failover limit, {low} to {high}"
+            raise invalid_hall(f"The sustained_kw of '{device.id}' {detail}.")
     return numbers

@@ -66,7 +66,7 @@ class Counts:
             now = int(loads.load[gauge])
             load_after = now + self._sum(more, max(now, int(hall.capacity[gauge])))
             limits = [model.add(load_after <= int(hall.capacity[gauge]))]
-            inherited = loads.inherited[gauge] if gauge < len(hall) else {}
+            inherited = loads.inherited[gauge]
             for failed in sorted(inherited.keys() | gains[gauge].keys()):
                 share = inherited.get(failed, 0) + cp_model.LinearExpr.sum(gains[gauge][failed])
                 limits.append(model.add(load_after + share <= int(hall.failover[gauge])))

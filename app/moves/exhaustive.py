@@ -200,7 +200,7 @@ def _next_place(ledger: Ledger, tree: Tree, frame: Record) -> int:
         if not has_place:
             return _TOO_INTRICATE if cursor[STEPS_LEFT] < 0 else _NO_MORE
         needs_both = rack.cords > 1 and lifts[place[CORDS]] + lifts[place[CORDS + 1]] > moves_left
-        if needs_both and state.wiring.is_plain_forest:
+        if needs_both and state.wiring.is_plain:
             # One lift helps both sides only if some rack hangs between their two trees.
             one, other = state.wiring.devices[place[CORDS]].domain, state.wiring.devices[place[CORDS + 1]].domain
             if not (inherited(state, one, other) or inherited(state, other, one)):

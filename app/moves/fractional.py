@@ -25,7 +25,7 @@ class Option(NamedTuple):
 
 
 def most_w(loads: Loads, options: Sequence[Option], meters: Collection[int], caps_w: Mapping[int, int]) -> int | None:
-    """Within the limits of all devices, of the gauges in `meters`, and of the power that `caps_w` gives a segment.
+    """Within the limits of all devices and of the gauges in `meters`, and the power that `caps_w` gives a segment.
 
     None if the solver ran out of work.
     """

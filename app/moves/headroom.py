@@ -116,7 +116,7 @@ class _Filling:
         hall, packer = self.loads.hall, None
         bundle = 1 if hall.floor else max(1, most // (_BUNDLES_PER_DEVICE * len(hall)))
         while bundle and not (packer and deadline.passed):
-            pools, row = tabulate(hall, [choice._replace(power_w=bundle * choice.power_w)])
+            pools, row = tabulate(hall, [_bundled(choice, bundle)])
             racks = np.repeat(row, min(_RACKS_AT_ONCE, (most - self.count) // bundle))
             packer = packer or Packer(self.loads.state(), pools, preset, _WINDOW)
             places = packer.pack(racks, most_shares(hall, racks), _STEPS_AT_ONCE)
@@ -124,6 +124,10 @@ class _Filling:
             self.add(Counter({place: bundle * count for place, count in found.items()}))
             bundle = bundle if found else bundle // 2
             self.was_stopped = bundle > 0 and len(racks) == found.total()
+
+
+def _bundled(rack: Rack, count: int) -> Rack:
+    return rack._replace(power_w=count * rack.power_w, shed_to_w=rack.shed_to_w and count * rack.shed_to_w)
 
 
 def _solve(

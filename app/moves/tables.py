@@ -46,7 +46,7 @@ def build_ledger(
     gauge_notes["gained"] = repair
     gauge_notes["is_group"][len(hall.capacity) :] = True
     gauge_notes["worth"] = _worth_of_each_resource(rows)[state.gauges["resource"]]
-    gauge_notes["worth"][: len(hall)] = 1
+    gauge_notes["worth"][[*range(len(hall)), *hall.sustained_gauge.values()]] = 1
 
     kinds: dict[object, int] = {}
     homes = [None] * len(arrivals) + [place._replace(position=None) for _, place in movers]

@@ -18,7 +18,7 @@ from app.placement.room import as_new, is_shut_out
 from app.placement.rows import places_with_room
 from app.placement.tracing import as_places
 
-CABLING, CLOSED = "cabling", "closed"
+CABLING, CLOSED, SUSTAINED = "cabling", "closed", "sustained"
 
 _MOST_OPTIONS = 2000
 """Kinds of rack times places. That covers floors of 20,000 positions, and keeps a report under a second."""
@@ -30,7 +30,7 @@ _PLAIN = Rack(1)
 
 class Balance(NamedTuple):
     usable_w: int
-    """What the supply could carry in the empty hall, as it is wired."""
+    """What the supply could carry in the empty hall, as it is wired, if all could be shed."""
     free_w: int
     """The most that could still be added, under every limit, without moving anything."""
     stranded_w: int
@@ -119,11 +119,12 @@ def _by_lp(loads: Loads, kinds: Sequence[Rack], places: Sequence[Place], with_ca
             barred.setdefault(_barred_by(loads, _smallest(kind), place), []).append(option)
     sizes_w = zip(loads.free_by_segment(), (segment.max_rack_w for segment in floor.segments), strict=True)
     caps_w = {segment: free * size_w for segment, (free, size_w) in enumerate(sizes_w) if size_w}
-    causes, levels, solved = [CABLING, CLOSED, POSITIONS, *floor.resources], {}, None
+    causes, levels, solved = [CABLING, CLOSED, POSITIONS, *floor.resources, SUSTAINED], {}, None
     for stage in range(len(causes)) if with_causes else [len(causes) - 1]:
         options = [option for cause in (None, *causes[stage + 1 :]) for option in barred.get(cause, ())]
         resources = set(causes[: stage + 1]).intersection(floor.resources if stage > 2 else ())
         meters = {len(hall) + number for number, meter in enumerate(floor.meters) if meter.resource in resources}
+        meters.update(hall.sustained_gauge.values() if stage == len(causes) - 1 else ())
         if (question := (options, meters, caps_w if stage > 1 else {})) != solved:
             if (free_w := most_w(loads, *question)) is None:
                 return None
@@ -139,6 +140,8 @@ def _barred_by(loads: Loads, rack: Rack, place: Place) -> str | None:
             return CLOSED
         case Overload(gauge) if meter := loads.hall.meter_at(gauge):
             return meter.resource
+        case Overload(limit="sustained"):
+            return SUSTAINED
     return CABLING
 
 

@@ -88,7 +88,7 @@ def _first_from(pools: Pools, rack: Record, row: int) -> int:
 @inlined
 def _same(rack: Record, other: Record) -> bool:
     same = rack.stated_power == other.stated_power and rack.cords == other.cords and rack.standby == other.standby
-    same = same and rack.min_cords == other.min_cords
+    same = same and rack.min_cords == other.min_cords and rack.firm == other.firm
     for resource in range(len(rack.uses)):
         same = same and rack.uses[resource] == other.uses[resource]
     return bool(same and rack.first_pool == other.first_pool and rack.end_pool == other.end_pool)

@@ -34,12 +34,22 @@ POOL = (
 _RACK_TYPE = record_type(
     [
         (name, np.int64)
-        for name in ("power", "stated_power", "cords", "min_cords", "standby", "wants", "first_pool", "end_pool")
+        for name in (
+            "power",
+            "firm",
+            "stated_power",
+            "cords",
+            "min_cords",
+            "standby",
+            "wants",
+            "first_pool",
+            "end_pool",
+        )
     ]
     + [("uses", np.int64, (MAX_RESOURCES + 1,))]
 )
-"""`power` is what it draws, and `stated_power` what a segment's limit on one rack applies to. `standby` is NONE where
-the pool decides. `wants` has a bit for each resource that it needs some of, and `uses` says how much.
+"""`power` and `firm` are its draw, and `stated_power` is what a segment's limit on one rack applies to. `standby` is
+NONE where the pool decides. `wants` has a bit for each resource that it needs some of, and `uses` says how much.
 """
 
 POOL_AT, STEPS_LEFT, CURSOR_WIDTH = range(MAX_CORDS, MAX_CORDS + 3)
@@ -118,11 +128,9 @@ def tabulate(hall: Hall, racks: Sequence[Rack], pools: Pools | None = None) -> t
         elif rack.cords > hall.supply.domain_count and not hall.floor:
             within = range(0)
         standby = NONE if rack.sharing is None else rack.sharing == "standby"
-        columns.append(
-            (Draw.of(rack).power_w, rack.power_w, rack.cords, rack.min_cords, standby, within.start, within.stop)
-        )
+        columns.append((*Draw.of(rack), rack.power_w, rack.cords, rack.min_cords, standby, within.start, within.stop))
     for name, column in zip(
-        ("power", "stated_power", "cords", "min_cords", "standby", "first_pool", "end_pool"),
+        ("power", "firm", "stated_power", "cords", "min_cords", "standby", "first_pool", "end_pool"),
         zip(*columns, strict=True),
         strict=False,
     ):

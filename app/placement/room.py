@@ -90,7 +90,7 @@ def as_new(hall: Hall) -> tuple[CompiledLoads, Pools]:
 
 def largest_ever_w(hall: Hall) -> int:
     """A plain forest with no floor takes no search, which would be most of what a first placement has to compile."""
-    if hall.floor or not hall.supply.is_plain_forest:
+    if hall.floor or not hall.is_plain:
         empty, pools = as_new(hall)
         return largest_placeable_w(empty, PLAIN, pools) or 0
     room_w = _cord_room_w(CompiledLoads(hall), PLAIN)

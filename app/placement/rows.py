@@ -63,7 +63,7 @@ class RowSearch:
         most_work = self._budget.left
         if len(self._racks) == 1 and self._racks["cords"][0] <= 2:
             # In a plain forest such a search meets a dead end only for each pair that holds a rack, so it always ends.
-            most_work = UNLIMITED if self._hall.supply.is_plain_forest else max(most_work, _STEPS_FOR_A_PAIR)
+            most_work = UNLIMITED if self._hall.is_plain else max(most_work, _STEPS_FOR_A_PAIR)
         best, scratch = nowhere(len(self._racks)), scratch_for(self._state, self._pools, most_work)
         found = _cheapest_row(self._state, self._pools, self._racks, preset, scratch, best.copy(), best, self.misses)
         work = int(scratch.tally["work"][0])
@@ -75,7 +75,7 @@ class RowSearch:
     def set_power(self, rack: Rack, power_w: int) -> None:
         """For the search of this one rack."""
         resized = rack._replace(power_w=power_w)
-        self._racks["power"], self._racks["stated_power"] = Draw.of(resized).power_w, power_w
+        self._racks["power"], self._racks["firm"], self._racks["stated_power"] = *Draw.of(resized), power_w
         for column, resource in enumerate(self._hall.floor.resources, start=1):
             self._racks["uses"][0, column] = resized.occupant.need(resource)
         self._racks["wants"] = wanted_resources(self._racks["uses"])

@@ -114,13 +114,28 @@ def side_cost(state: LoadState, leaf: int, partner: int, load: int, gain: int, r
         if spare(gauge, shared, load, gain) < 0:
             return np.inf
         cost += gauge_cost(gauge, shared, load, gain, 1.0, preset)
-    return cost if state.wiring.is_plain_forest or not load or _can_transfer(state, route, load) else np.inf
+    if state.wiring.is_plain or not rack.power:
+        return cost
+    return cost if _can_sustain(state, route, rack, load, gain) and _can_transfer(state, route, load) else np.inf
+
+
+@inlined
+def _can_sustain(state: LoadState, leaf: Record, rack: Record, load: int, gain: int) -> bool:
+    """Whether the sustained limits on the leaf's route have room for the firm part of this load and gain."""
+    for at in range(leaf.first, leaf.end if rack.firm else leaf.first):
+        gauge = state.wiring.devices[state.wiring.carriers[at].gauge].sustained
+        if (
+            gauge != NONE
+            and spare(state.gauges[gauge], 0, load // rack.power * rack.firm, gain // rack.power * rack.firm) < 0
+        ):
+            return False
+    return True
 
 
 @inlined
 def _can_transfer(state: LoadState, leaf: Record, load: int) -> bool:
     """Whether every other route of the leaf has room for this load, under the failure that brings it into use."""
-    for number in range(leaf.first_route, leaf.end_route):
+    for number in range(leaf.first_route, leaf.end_route if load else leaf.first_route):
         route = state.wiring.routes[number]
         for at in range(route.first, route.end):
             gauge = state.wiring.carriers[at].gauge
@@ -161,11 +176,11 @@ def _search_pool(
     if rack.cords == pool.whole:
         return _take_whole(state, pools, pool, rack, preset, scratch, to_beat, best)
     trees = _shortlist(state, pools, pool, rack, preset, scratch)
-    if not (state.wiring.is_plain_forest or _sources_have_room(state, rack, scratch, scratch.tree_first[trees])):
+    if not (state.wiring.is_plain or _sources_have_room(state, rack, scratch, scratch.tree_first[trees])):
         return np.inf
     first_cords = min(preset.breadth, _RANKED, max(_FEWEST_FIRST_CORDS, _RANKED**2 // max(trees, 1)))
     best_cost, steps, cord, chosen[0] = np.inf, 0, 0, -1
-    tally, is_forest = scratch.tally[0], state.wiring.is_plain_forest
+    tally, is_forest = scratch.tally[0], state.wiring.is_plain
     most_steps = min(_STEPS_ONCE_FOUND if is_forest else _TRACES_ONCE_FOUND, tally.window)
     while cord >= 0 and trees >= rack.cords and steps < most_steps and not must_stop(tally, best_cost < np.inf):
         chosen[cord] += 1

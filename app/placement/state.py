@@ -185,18 +185,20 @@ def state_of(loads: Loads) -> LoadState:
     gauges["capacity"], gauges["failover"], gauges["load"] = hall.capacity, hall.failover, loads.load
     even_share = PARTS_PER_HALF_WATT * (2 * hall.failover_w // [hall.partner_count(d) + 1 for d in range(len(hall))])
     gauges["least_reserve"][devices] = np.maximum(even_share, (hall.failover - hall.capacity)[devices])
+    for device, gauge in hall.sustained_gauge.items():
+        gauges["least_reserve"][gauge] = hall.failover[gauge] // (hall.partner_count(device) + 1)
     resources = resources_of(hall)
-    gauges["resource"][len(hall) :] = [resources.index(meter.resource) for meter in hall.floor.meters]
+    gauges["resource"][len(hall) :][: len(hall.floor.meters)] = [resources.index(m.resource) for m in hall.floor.meters]
     meters = np.full((len(hall.feeds), max(map(len, hall.floor.meters_of), default=0)), NONE)
     for segment, own in enumerate(hall.floor.meters_of):
         meters[segment, : len(own)] = [len(hall) + meter for meter in own]
 
     entries = table(sum(map(len, loads.inherited)), ENTRY)
-    entries["gauge"] = np.repeat(np.arange(len(hall)), list(map(len, loads.inherited)))
+    entries["gauge"] = np.repeat(np.arange(len(gauges)), list(map(len, loads.inherited)))
     entries["failed"] = list(chain.from_iterable(loads.inherited))
     entries["gain"] = list(chain.from_iterable(shares.values() for shares in loads.inherited))
     lists = np.zeros((len(gauges), _LISTS), dtype=np.int32)
-    state = LoadState(gauges, no_shares(len(entries)), lists, meters, wiring_of(hall.supply))
+    state = LoadState(gauges, no_shares(len(entries)), lists, meters, wiring_of(hall))
     apply(state, entries, len(entries), 1)
     return state
 

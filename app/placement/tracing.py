@@ -56,7 +56,9 @@ def blank_entries(state: LoadState) -> Table:
 
 def most_shares(hall: Hall, racks: Table) -> int:
     """How many shares these racks can open between them."""
-    return min(int(wiring_of(hall.supply).most_entries[racks["cords"]].sum()), len(hall) ** 2)
+    return min(
+        int(wiring_of(hall).most_entries[racks["cords"]].sum()), len(hall) * (len(hall) + len(hall.sustained_gauge))
+    )
 
 
 @inlined
@@ -104,8 +106,15 @@ def trace_devices(state: LoadState, rack: Record, place: Ints, entries: Table) -
                 end = _carry_under(wiring, rack, place, entries, count, failed)
                 count = _keep_gains(entries, usual, count, end, failed, through)
     for index in range(count):
-        entries[index].load *= rack.power
-        entries[index].gain *= rack.power
+        entry = entries[index]
+        if wiring.devices[entry.gauge].sustained != NONE and rack.firm:
+            gauge = wiring.devices[entry.gauge].sustained
+            write_entry(
+                entries[count], gauge, entry.load * rack.firm, entry.failed, entry.gain * rack.firm, entry.cords
+            )
+            entries[count].first, count = entry.first, count + 1
+        entry.load *= rack.power
+        entry.gain *= rack.power
     return count
 
 

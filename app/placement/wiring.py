@@ -5,13 +5,15 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from app.compiling.kernels import NONE, Record, Table, inlined, table_of
+from app.compiling.kernels import NONE, Record, Table, inlined, joined, table, table_of
+from app.domain.hall import Hall
 from app.domain.racks import MAX_CORDS
-from app.domain.supply import Carrier, Ints, Supply
+from app.domain.supply import Carrier, Ints
 
 DEVICE = (
     *("domain", "covering"),  # as `Supply` has them; the second may be NONE
     "can_be_cut",
+    "sustained",  # the gauge of its sustained limit, or NONE
     *("first", "end"),  # for a leaf, the carriers of its route with every device up
     *("first_route", "end_route"),  # for a leaf, its routes under each failure that changes that one
 )
@@ -22,23 +24,24 @@ CARRIER = ("gauge", "parts")
 
 class Wiring(NamedTuple):
     devices: Table
+    """By gauge. Past the devices only `domain` has a meaning, which for a sustained limit is its device's."""
     routes: Table
     carriers: Table
     most_gauges: int
     """On all the routes of any one leaf."""
     most_entries: Ints
     """By a rack's number of cords, the most entries that its footprint has on devices."""
-    is_plain_forest: bool
+    is_plain: bool
     leaves_can_fail: bool
 
 
-_known: WeakKeyDictionary[Supply, Wiring] = WeakKeyDictionary()
+_known: WeakKeyDictionary[Hall, Wiring] = WeakKeyDictionary()
 
 
-def wiring_of(supply: Supply) -> Wiring:
-    if supply not in _known:
-        _known[supply] = _tabulate(supply)
-    return _known[supply]
+def wiring_of(hall: Hall) -> Wiring:
+    if hall not in _known:
+        _known[hall] = _tabulate(hall)
+    return _known[hall]
 
 
 @inlined
@@ -61,7 +64,8 @@ def outlives_covering(wiring: Wiring, device: int, failed: Record) -> bool:
     return bool(device == NONE)
 
 
-def _tabulate(supply: Supply) -> Wiring:
+def _tabulate(hall: Hall) -> Wiring:
+    supply, sustained = hall.supply, hall.sustained_gauge
     devices, routes, carriers = [], list[tuple[int, int, int]](), list[Carrier]()
     most_gauges = most_rerouted = 0
     for device, domain in enumerate(supply.domain_of):
@@ -72,12 +76,15 @@ def _tabulate(supply: Supply) -> Wiring:
             route = supply.route(device, (failed,))
             routes.append((failed, len(carriers), len(carriers) + len(route)))
             carriers += route
+        traits = bool(supply.cut_by[device]), sustained.get(device, NONE)
         covering, spans = supply.covering(device), (first, end, first_route, len(routes))
-        devices.append((domain, NONE if covering is None else covering, bool(supply.cut_by[device]), *spans))
+        devices.append((domain, NONE if covering is None else covering, *traits, *spans))
         most_gauges = max(most_gauges, len({carrier.device for carrier in carriers[first:]}))
         most_rerouted = max(most_rerouted, len(carriers) - end)
     # Of the failures that cut one cord, at most one can be a gauge's worst. One that cuts none only adds carriers.
     cords = np.arange(MAX_CORDS + 1)
     each_cord = most_gauges * (cords if most_rerouted else np.maximum(cords - 1, 1)) + most_rerouted
-    tables = table_of(devices, DEVICE), table_of(routes, ROUTE), table_of(carriers, CARRIER)
-    return Wiring(*tables, most_gauges, cords * each_cord, supply.is_plain_forest, supply.leaves_can_fail)
+    by_gauge = joined(table_of(devices, DEVICE), table(len(hall.capacity) - len(hall), DEVICE))
+    by_gauge["domain"][list(sustained.values())] = by_gauge["domain"][list(sustained)]
+    tables, each = (by_gauge, table_of(routes, ROUTE), table_of(carriers, CARRIER)), 2 if sustained else 1
+    return Wiring(*tables, each * most_gauges, each * cords * each_cord, hall.is_plain, supply.leaves_can_fail)

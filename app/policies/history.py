@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
+from app.domain.draw import Draw
 from app.domain.racks import Rack, Request
 from app.policies.memory import Memory
 from app.policies.paged import PAGE, PagedList
@@ -39,9 +40,8 @@ class History:
     def powers_w(self, *, whole_pages: bool = False) -> list[int]:
         """Of the paper's demands, oldest first. `whole_pages` gives a few less, which change only when a page fills."""
         end = self.seen // PAGE * PAGE if whole_pages else self.seen
-        return [
-            entry for entry in self._entries(end - self._length + PAGE * whole_pages, end) if isinstance(entry, int)
-        ]
+        entries = self._entries(end - self._length + PAGE * whole_pages, end)
+        return [power_w for entry in entries if (power_w := entry if isinstance(entry, int) else _if_plain(entry))]
 
     def _entries(self, start: int, end: int) -> list[Any]:
         ring, start = self._ring.head(len(self)), max(0, start)
@@ -51,12 +51,21 @@ class History:
 
 def _entry(request: Request) -> Any:
     first, count = request[0], len(request)
-    if count == 1 and first.is_plain and not first.needs:
+    if count == 1 and first.is_plain and not first.needs and first.shed_to_w is None:
         return first.power_w
     named = sorted({resource for rack in request for resource, _ in rack.needs})
     needs = {resource: sum(rack.occupant.need(resource) for rack in request) // count for resource in named}
     entry = [sum(rack.power_w for rack in request) // count, count, first.cords, first.sharing, needs]
-    return [*entry, {"min_cords": first.min_cords}] if first.min_cords > 1 else entry
+    more = {"min_cords": first.min_cords} if first.min_cords > 1 else {}
+    if any(rack.shed_to_w is not None for rack in request):
+        more["shed_to_w"] = sum(Draw.of(rack).firm_w for rack in request) // count
+    return [*entry, more] if more else entry
+
+
+def _if_plain(entry: Any) -> int:
+    """The power of one of the paper's demands that was kept in full because it can be shed, or else 0."""
+    rack, count = _request(entry)
+    return rack.power_w if count == 1 and rack.is_plain and not rack.needs else 0
 
 
 def _request(entry: Any) -> tuple[Rack, int]:

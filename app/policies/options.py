@@ -40,15 +40,19 @@ class ExpectedSize(Document):
     cords: Cords = 2
     min_cords: Cords = 1
     sharing: Sharing | None = None
+    shed_to_kw: Kilowatts | None = Field(None, description="The least that each can be cut to in a failure, in kW.")
 
     def rack(self) -> Rack:
         needs = tuple(sorted((resource, to_watts(amount)) for resource, amount in self.needs.items()))
-        return Rack(to_watts(self.power_kw), self.cords, self.sharing, needs, min_cords=self.min_cords)
+        rack = Rack(to_watts(self.power_kw), self.cords, self.sharing, needs, min_cords=self.min_cords)
+        return rack._replace(shed_to_w=None if self.shed_to_kw is None else to_watts(self.shed_to_kw))
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.min_cords > self.cords:
             raise ValueError(f"min_cords is {self.min_cords}, and the rack has only {self.cords} cords")
+        if (self.shed_to_kw or 0) > self.power_kw:
+            raise ValueError("shed_to_kw is above power_kw")
         return self
 
 

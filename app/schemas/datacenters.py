@@ -53,7 +53,15 @@ class FailoverLimit(Document):
         return None if self.failover_kw is None else to_watts(self.failover_kw)
 
 
-class DeviceSpec(FailoverLimit):
+class DeviceLimits(FailoverLimit):
+    sustained_kw: PositiveKilowatts | None = Field(
+        None,
+        description="The most that a device may carry for as long as a failure lasts, once racks are shed, in kW. From "
+        "capacity_kw to the failover limit. By default there is no such limit.",
+    )
+
+
+class DeviceSpec(DeviceLimits):
     id: Name = Field(description="Unique in the datacenter.")
     capacity_kw: PositiveKilowatts | None = Field(None, description="Its normal limit in kW, if not the hall's.")
     parent: Name | None = Field(None, description="The device that feeds this one.")
@@ -63,7 +71,7 @@ class DeviceSpec(FailoverLimit):
     base_load_kw: Kilowatts = Field(0, description="Load on it that is not a rack, such as cooling plant, in kW.")
 
 
-class DatacenterSpec(FailoverLimit):
+class DatacenterSpec(DeviceLimits):
     """Give `device_count` for identical devices d1, d2 and so on, or name them in `devices`."""
 
     id: DatacenterName | None = Field(None, description="The name in the URL. It may be left out of a PUT.")
@@ -91,7 +99,7 @@ class DatacenterSpec(FailoverLimit):
     policy_options: dict[str, Any] | None = Field(
         None,
         description="`adaptive`: `forecast` (a list of `power_kw` in kW with any of `weight`, `count`, `needs`, "
-        "`cords`, `min_cords`, `sharing`), `effort` (low, medium, high), "
+        "`cords`, `min_cords`, `sharing`, `shed_to_kw`), `effort` (low, medium, high), "
         "`seed`. `worst_case`, `stochastic`: `strict`. `small_demands`: `strict`, `max_power_kw` in kW. "
         "`random`: `seed`.",
     )
@@ -114,7 +122,11 @@ class DatacenterSpec(FailoverLimit):
             return _carrying_its_base_loads(Hall(list(map(self._device, self.devices)), self.allowed_pairs, floor))
         first = self._device(DeviceSpec(id="d1"))
         numbers = range(1, (self.device_count or 0) + 1)
-        return Hall([Device(f"d{n}", first.capacity_w, first.failover_w) for n in numbers], self.allowed_pairs, floor)
+        return Hall(
+            [Device(f"d{n}", first.capacity_w, first.failover_w, sustained_w=first.sustained_w) for n in numbers],
+            self.allowed_pairs,
+            floor,
+        )
 
     def etag(self) -> str:
         """Of the content, since a version number could come again after a restore from a backup."""
@@ -133,13 +145,24 @@ class DatacenterSpec(FailoverLimit):
             raise RefusedError(Code.INVALID_HALL, f"Device '{spec.id}' has no capacity_kw, and the hall gives none.")
         capacity_w = to_watts(capacity_kw)
         failover_w = spec.failover_w(capacity_kw) or self.failover_w(capacity_kw) or capacity_w
+        sustained_w = to_watts(sustained_kw) if (sustained_kw := spec.sustained_kw or self.sustained_kw) else None
         base_w = to_watts(spec.base_load_kw) if spec.base_load_kw else 0
-        return Device(spec.id, capacity_w, failover_w, spec.parent, spec.closed, spec.alternate, spec.can_fail, base_w)
+        return Device(
+            spec.id,
+            capacity_w,
+            failover_w,
+            spec.parent,
+            spec.closed,
+            spec.alternate,
+            spec.can_fail,
+            base_w,
+            sustained_w,
+        )
 
 
 def _carrying_its_base_loads(hall: Hall) -> Hall:
     for overload in violations(Loads(hall)) if base_loads(hall) else ():
-        device, excess = hall.devices[overload.gauge].id, show_kw(parts_to_kw(overload.excess))
+        device, excess = hall.devices[hall.device_at(overload.gauge)].id, show_kw(parts_to_kw(overload.excess))
         when = "" if overload.failed is None else f" if '{hall.devices[overload.failed].id}' fails"
         raise invalid_hall(f"Base loads alone put '{device}' {excess} over its {overload.limit} limit{when}.")
     return hall

@@ -93,6 +93,7 @@ class OwnFields(BaseModel):
     group: str | None = None
     adjacent: bool = Field(False, description="With `group`: its racks take consecutive positions of one row.")
     min_cords: int = Field(1, description="With fewer live cords than this, the rack is lost.")
+    shed_to_kw: float | None = Field(None, description="The least that it can be cut to in a failure, in kW.")
 
     def own_fields(self) -> dict[str, Any]:
         values = vars(self)
@@ -104,8 +105,12 @@ class OwnFields(BaseModel):
             raise invalid_field("min_cords", f"it is {self.min_cords}, and the rack has only {cords} cords")
         if self.adjacent and self.group is None:
             raise invalid_field("adjacent", "it says how the racks of a group stand, so it needs a group")
-        needs = thousandths(self.needs)
-        return Rack(to_watts(self.power_kw), cords, sharing, needs, self.group, self.adjacent, self.min_cords)
+        if (self.shed_to_kw or 0) > self.power_kw:
+            raise invalid_field("shed_to_kw", f"{self.shed_to_kw:g} is above the rack's power of {self.power_kw:g} kW")
+        needs, shed_to_w = thousandths(self.needs), None if self.shed_to_kw is None else to_watts(self.shed_to_kw)
+        return Rack(
+            to_watts(self.power_kw), cords, sharing, needs, self.group, self.adjacent, self.min_cords, shed_to_w
+        )
 
 
 OWN_FIELDS = tuple(OwnFields.model_fields)
@@ -123,6 +128,11 @@ class DemandFields(Document, OwnFields):
         None, description="How many devices the policy picks, of which no one failure cuts two. By default 2."
     )
     min_cords: Cords = Field(1, description="With fewer live cords than this, the rack is lost.")
+    shed_to_kw: Kilowatts | None = Field(
+        None,
+        description="The least that it can be cut to in a failure, in kW: 0 if it may be shut off. By default it "
+        "cannot be cut. If a resize leaves this out, any power that is added cannot be cut, unless this is 0.",
+    )
     sharing: Sharing | None = Field(
         None,
         description="`even`: the live cords share the power. `standby`: the first live cord carries all of it. "

@@ -119,7 +119,7 @@ class NearestMiss(BaseModel):
 
 class BlockedBy(BaseModel):
     rows: dict[str, int] = Field(
-        description="How many rows each limit ruled out: `power`, `positions`, a resource's name, `max_rack_kw`, "
+        description="How many rows each limit ruled out: `power`, `sustained`, `positions`, a resource, `max_rack_kw`, "
         "`cords`, `closed`, `adjacent`, `group`, `request` for those that the request itself leaves out, or "
         "`not_searched` for those that the limit on work left out."
     )

@@ -30,8 +30,8 @@ class Violation(BaseModel):
     device: str = Field(
         description="What is, or would be, over a limit: a device or, with a `resource`, a zone or segment."
     )
-    limit: Literal["normal", "failover"]
-    failed_device: str | None = Field(description="Whose failure breaks the failover limit; null for the normal one.")
+    limit: Annotated[Literal["normal", "failover", "sustained"], MAY_GROW]
+    failed_device: str | None = Field(description="Whose failure breaks the limit; null for the normal one.")
     excess_kw: float = Field(description="By how much, in kW or in the resource's own unit.")
     resource: str | None = Field(
         None, exclude_if=_is_absent, description="A zone's resource, or a segment's `max_rack_kw`."
@@ -58,6 +58,12 @@ class DeviceState(BaseModel):
     worst_failure: str | None = Field(description="The device whose failure that is; null if none adds to its load.")
     headroom_kw: float = Field(description="capacity_kw less load_kw, in kW.")
     failover_headroom_kw: float = Field(description="failover_kw less failover_load_kw, in kW.")
+    sustained_kw: float | None = Field(None, description="The limit for as long as a failure lasts, in kW, if any.")
+    sustained_load_kw: float | None = Field(
+        None,
+        description="The load under the worst single failure with every rack at its shed_to_kw, in kW. Null unless "
+        "sustained_kw is below failover_kw.",
+    )
 
 
 class PairState(BaseModel):
@@ -75,6 +81,7 @@ class Totals(BaseModel):
     usable_kw: float = Field(description="A ceiling on what the supply could carry, as it is wired, in kW.")
     placed_kw: float = Field(description="The whole power of all demands, in kW.")
     free_kw: float = Field(description="A ceiling on what could still be added under every limit, with no move, in kW.")
+    sheddable_kw: float = Field(0, description="Of the placed power, what racks can give up in a failure, in kW.")
     stranded_kw: float = Field(description="Usable power that is neither placed nor free, in kW.")
     largest_placeable_kw: float = Field(description="The largest demand that some open pair has room for, in kW.")
     positions: int = Field(0, description="Rack positions; 0 in a hall with no floor.")
@@ -96,8 +103,8 @@ class State(Totals):
     rows: list[RowState] = []
     stranded_by: dict[str, float] = Field(
         {},
-        description="stranded_kw by its cause: `cabling`, `closed`, `positions`, and a zone's resource or, where the "
-        "figures are `loose`, `zones`.",
+        description="stranded_kw by its cause: `cabling`, `closed`, `positions`, `sustained`, and a zone's resource "
+        "or, where the figures are `loose`, `zones`.",
     )
     stranded: Stranding | None = Field(None, description="By which limit. Null until a rack stands on the floor.")
 
@@ -109,6 +116,13 @@ class DeviceInFailure(BaseModel):
     load_kw: float = Field(description="The load during the failure, in kW.")
     failover_kw: float = Field(description="The limit during the failure, in kW.")
     margin_kw: float = Field(description="failover_kw less load_kw, in kW.")
+    sustained_kw: float | None = Field(None, description="The limit for as long as the failure lasts, in kW, if any.")
+    load_after_shed_kw: float | None = Field(None, description="The load once the cuts in `shed` are made, in kW.")
+
+
+class Cut(BaseModel):
+    id: str
+    to_kw: float = Field(description="What to cap the rack at, in kW; 0 to shut it off.")
 
 
 class SingleFedDemand(BaseModel):
@@ -121,11 +135,17 @@ class FailureReport(BaseModel):
     failed: str
     also: str | None = Field(None, description="The second device that is down, if one was asked for.")
     version: int
-    safe: bool = Field(description="Whether every other device stays within its failover limit.")
+    safe: bool = Field(description="Whether every other device stays within its failover limit, and `shed_is_enough`.")
     devices: list[DeviceInFailure] = Field(description="Every device but the failed one.")
     single_fed_demands: list[SingleFedDemand] = Field(description="The demands that lose a feed and go on with one.")
     demands_lost: list[str] = Field(
         [], description="The ids of the demands left with fewer cords than their `min_cords`."
+    )
+    shed: list[Cut] = Field(
+        [], description="Cuts that bring every device within its sustained limit. None of them could be left out."
+    )
+    shed_is_enough: bool = Field(
+        True, description="If false, no cuts are enough for some device, and `shed` has every cut that helps it."
     )
 
 

@@ -7,11 +7,11 @@ from pydantic import BeforeValidator, Field
 from app.domain.fields import Document, Kilowatts, Name, PositiveKilowatts, check_field_count
 from app.domain.floor import MAX_DEVICES_OF_A_SEGMENT, MAX_RESOURCES, MAX_ZONES_OF_A_SEGMENT
 from app.domain.racks import Sharing
-from app.schemas.datacenters import FailoverLimit
+from app.schemas.datacenters import DeviceLimits
 from app.schemas.floors import Positions
 
 
-class DevicePatch(FailoverLimit):
+class DevicePatch(DeviceLimits):
     id: Name | None = Field(None, description="A new name. Its demands, children, pairs and segments follow.")
     capacity_kw: PositiveKilowatts | None = Field(None, description="Its normal limit, in kW.")
     parent: Name | None = None

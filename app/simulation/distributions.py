@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from app.domain.hall import Hall
 from app.domain.racks import Rack, Request
-from app.moves.totals import usable_w
 
 _Shares = NDArray[np.float64]
 
@@ -52,6 +51,7 @@ def draw_stream(name: str, hall: Hall, seed: int) -> list[int]:
     Shares are of the median capacity among the devices that demands plug into. Each demand fits the empty hall.
     """
     # Every command lists the distributions in its help, and should not wait for Numba to load.
+    from app.moves.totals import usable_w
     from app.placement.room import largest_ever_w
 
     distribution, rng = DISTRIBUTIONS[name], np.random.default_rng(seed)

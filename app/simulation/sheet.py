@@ -44,7 +44,7 @@ def _own_place(loads: CompiledLoads, name: str | None, rack: Rack) -> Place:
             return place
     match found:
         case Overload(gauge, limit):
-            owner = meter.owner if (meter := hall.meter_at(gauge)) else hall.devices[gauge].id
+            owner = meter.owner if (meter := hall.meter_at(gauge)) else hall.devices[hall.device_at(gauge)].id
             raise RefusedError(
                 Code.PAIR_OVERLOADED, f"Rack '{name}' puts '{owner}' over its {limit} limit. Simulate a safe hall."
             )

@@ -107,6 +107,7 @@ circuit_loads = Table(
     Column("circuit", Text, nullable=False),
     Column("power_w", BigInteger, nullable=False),
     Column("version", BigInteger, nullable=False),
+    Column("firm_w", BigInteger, nullable=False, server_default="0"),
     Index("circuit_loads_by_version", "datacenter", "version"),
 )
 

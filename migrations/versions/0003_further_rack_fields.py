@@ -13,5 +13,7 @@ down_revision = "0002"
 def upgrade() -> None:
     op.add_column("demands", sa.Column("min_cords", sa.Integer(), nullable=False, server_default="1"))
     op.add_column("demands", sa.Column("further_fields", sa.JSON(), nullable=True))
+    op.add_column("circuit_loads", sa.Column("firm_w", sa.BigInteger(), nullable=False, server_default="0"))
+    op.execute("UPDATE circuit_loads SET firm_w = power_w")
     op.add_column("position_loads", sa.Column("adjacent", sa.Boolean(), nullable=True))
     op.execute("UPDATE position_loads SET adjacent = false WHERE power_w IS NOT NULL")

@@ -14,6 +14,7 @@ NOT_THE_DEFAULT = {
     "group": "pod",
     "adjacent": True,
     "min_cords": 2,
+    "shed_to_kw": 0.0,
 }
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from app.policies.options import OPTIONS
 from tests.support import oracle
-from tests.support.floors import PlainHall, narrow, random_rack, random_spec
+from tests.support.floors import PlainHall, narrow, random_rack, random_spec, resized
 from tests.support.halls import as_racks, expect
 
 
@@ -50,15 +50,18 @@ class History:
 
     def resize(self):
         name = self.rng.choice(sorted(self.racks))
-        resized = self.racks[name] | {"power_kw": self.rng.randint(0, 40) / 1000}
+        changed = resized(self.racks[name], self.rng.randint(0, 40) / 1000)
         self.settle(
-            self.hall.put_demand(name, resized["power_kw"]),
-            self.plain.is_safe(list((self.racks | {name: resized}).values())),
+            self.hall.put_demand(name, changed["power_kw"], shed_to_kw=changed["shed_to_kw"]),
+            self.plain.is_safe(list((self.racks | {name: changed}).values())),
         )
 
     def move(self):
         held = self.racks[name := self.rng.choice(sorted(self.racks))]
-        asked = {field: held[field] for field in ("power_kw", "cords", "min_cords", "sharing", "needs", "group")}
+        asked = {
+            field: held[field]
+            for field in ("power_kw", "cords", "min_cords", "shed_to_kw", "sharing", "needs", "group")
+        }
         for way in self.rng.sample(ways := list(self.plain.ways(asked)), min(1, len(ways))):
             way["position"] = way["segment"] and self.rng.choice(self.plain.positions(way["segment"]))
             self.settle(self.hall.put_demand(name, **way), self.has_room([way], without=name), way)

@@ -13,7 +13,7 @@ from app.planner.deadline import Deadline
 from app.schemas.demands import Demand
 from tests.moves.cases import by_exhaustive_search, by_model
 from tests.support import oracle
-from tests.support.floors import PlainHall, forests_and_diagrams, narrow, random_rack, random_spec
+from tests.support.floors import PlainHall, forests_and_diagrams, narrow, random_rack, random_spec, resized
 from tests.support.halls import as_device
 
 
@@ -76,7 +76,7 @@ def hard_question(seed, diagram=False):
         if rng.random() < 0.3:
             wanted = [narrow(rng, plain, wanted[0])]
         elif rng.random() < 0.4:
-            wanted = [wanted[0] | {"power_kw": round(wanted[0]["power_kw"] / 2, 3), "group": rng.choice("gn")}] * 2
+            wanted = [resized(wanted[0], round(wanted[0]["power_kw"] / 2, 3)) | {"group": rng.choice("gn")}] * 2
         if plain.fits([], wanted) and (rng.random() < 0.02 or not plain.fits(held, wanted)):
             return plain, held, residents, wanted
 
@@ -119,7 +119,7 @@ def test_a_group_changes_its_row_only_with_all_but_one_of_its_racks_off():
 def test_headroom_agrees_with_brute_force(seed, diagram):
     rng = random.Random(seed)
     plain, held, residents = part_full(rng, seed % 3 > 0, rng.randint(0, 3), diagram=diagram)
-    asked = random_rack(rng, plain) | {"power_kw": rng.randint(12 if plain.segments else 30, 45) / 1000}
+    asked = resized(random_rack(rng, plain), rng.randint(12 if plain.segments else 30, 45) / 1000)
     asked = narrow(rng, plain, asked) if rng.random() < 0.2 else asked
     most = next(racks for racks in count() if not plain.fits(held, [asked] * (racks + 1)))
     assert headroom(loads_of(plain.hall, residents), plain.rack(asked), Deadline.after(120))[0] == (most, most, True)
@@ -135,6 +135,7 @@ def upkeep_question(seed, diagram):
         empty, repair = [rng.choice(plain.devices).id] * (seed % 3 != 0), seed % 3 != 1
         for device in rng.sample(plain.spec["devices"], 2 * repair):
             device["capacity_kw"] = device["failover_kw"] = rng.randint(5, 25) / 1000
+            device.pop("sustained_kw", None)
         for zone in plain.spec.get("zones", [])[: repair and rng.random() < 0.3]:
             zone["limits"]["cooling_kw"] = rng.randint(5, 25) / 1000
         for segment in plain.spec.get("segments", [])[: repair and rng.random() < 0.2]:

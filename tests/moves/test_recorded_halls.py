@@ -15,7 +15,7 @@ from app.policies.batch import place_batch
 from tests.moves.cases import by_exhaustive_search, by_model
 from tests.moves.test_floors import lifted, part_full
 from tests.policies.harness import start
-from tests.support.floors import forests_and_diagrams, random_rack
+from tests.support.floors import forests_and_diagrams, random_rack, resized
 
 
 def fewest_moves(plain, held, wanted, max_moves):
@@ -65,6 +65,6 @@ def test_every_proof_agrees_with_brute_force(seed, diagram):
 def test_headroom_agrees_with_brute_force(seed, diagram):
     rng = random.Random(seed)
     plain, held, residents = part_full(rng, seed % 2, rng.randint(1, 3), as_found=True, diagram=diagram)
-    asked = random_rack(rng, plain) | {"power_kw": rng.randint(12 if plain.segments else 30, 45) / 1000}
+    asked = resized(random_rack(rng, plain), rng.randint(12 if plain.segments else 30, 45) / 1000)
     most = next(racks for racks in count() if not plain.fits(held, [asked] * (racks + 1)))
     assert headroom(loads_of(plain.hall, residents), plain.rack(asked), Deadline.after(120))[0] == (most, most, True)

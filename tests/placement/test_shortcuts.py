@@ -1,4 +1,4 @@
-"""What stands behind `is_plain_forest`, against the general path that reads footprints."""
+"""What stands behind `Hall.is_plain` and `Supply.is_plain_forest`, against the general path that reads footprints."""
 
 import random
 
@@ -16,8 +16,8 @@ from tests.support.floors import PlainHall, random_rack
 
 def without_shortcuts(plain):
     hall = PlainHall(plain.spec).hall
-    assert hall.supply.is_plain_forest
-    hall.supply.is_plain_forest = False
+    assert hall.is_plain
+    hall.is_plain = hall.supply.is_plain_forest = False
     return hall
 
 

@@ -21,12 +21,12 @@ from app.placement.state import ADD, UNDO, UNLIMITED, apply, inherited, state_of
 from app.placement.tracing import as_places, as_rows, blank_entries, nowhere, trace
 from app.services.halls.violations import violation
 from tests.support import oracle
-from tests.support.floors import PlainHall, forests_and_diagrams, random_rack, random_spec
+from tests.support.floors import PlainHall, forests_and_diagrams, random_rack, random_spec, resized
 from tests.support.halls import as_racks, watts
 
 
 def contents(hall, state):
-    shares = [[inherited(state, device, failed) for failed in range(len(hall))] for device in range(len(hall))]
+    shares = [[inherited(state, device, failed) for failed in range(len(hall))] for device in range(len(hall.capacity))]
     return state.gauges["load"].tolist(), state.gauges["worst"].tolist(), shares
 
 
@@ -58,9 +58,9 @@ def test_any_cords_even_on_one_root_load_devices_as_simulating_every_failure_doe
     for state in (loads.state(), traced, state_of(loads)):
         assert contents(hall, state) == expected_contents(loads)
     racks = [plain.placed({"power_kw": rack.power_w / 1000}, place) for rack, place in held]
-    assert {(hall.devices[v.gauge].id, v.limit): Fraction(v.excess, 60) for v in violations(loads)} == plain.excesses(
-        racks
-    )
+    assert {
+        (hall.devices[hall.device_at(v.gauge)].id, v.limit): Fraction(v.excess, 60) for v in violations(loads)
+    } == plain.excesses(racks)
     worst = oracle.draw(plain.devices, as_racks(racks))
     for failed, device in enumerate(hall.devices):
         drawn = oracle.draw(plain.devices, as_racks(racks), device.id, may_go_dark=True)
@@ -100,8 +100,8 @@ def test_both_statements_allow_exactly_the_places_that_the_plain_rules_do(seed, 
             loads.add(rack, place)
             racks.append(way)
         largest_w = largest_placeable_w(loads, rack)
-        assert largest_w is None or plain.fits(racks, [asked | {"power_kw": largest_w / 1000}])
-        assert not plain.fits(racks, [asked | {"power_kw": (0 if largest_w is None else largest_w + 1) / 1000}])
+        assert largest_w is None or plain.fits(racks, [resized(asked, largest_w / 1000)])
+        assert not plain.fits(racks, [resized(asked, (0 if largest_w is None else largest_w + 1) / 1000)])
 
 
 @forests_and_diagrams(20)

@@ -14,7 +14,7 @@ from app.domain.racks import Place
 from app.schemas.datacenters import DatacenterSpec
 from app.schemas.demands import DemandFields, spelled
 from tests.support import oracle
-from tests.support.halls import as_device, as_racks, watts
+from tests.support.halls import as_device, as_racks, fully_shed, watts
 
 ON_DEVICES = ("normal", "failover")
 
@@ -44,6 +44,7 @@ class PlainHall:
     def excesses(self, racks):
         """How far each limit is broken, by what has the limit and its name."""
         found = oracle.excesses(self.devices, as_racks(racks), may_go_dark=True)
+        found |= oracle.sustained_excesses(self.devices, as_racks(fully_shed(racks)))
         used = Counter()
         for rack in (rack for rack in racks if rack.get("segment")):
             segment = self.segments[rack["segment"]]
@@ -65,6 +66,9 @@ class PlainHall:
     def may_join(self, racks, new):
         """A limit may be broken already, as long as no new rack uses it."""
         used = {limit for rack in new for limit in self._limits_of(rack)}
+        used |= {
+            (owner, "sustained") for rack in fully_shed(new) for owner, kind in self._limits_of(rack) if kind == "power"
+        }
         broken = {(owner, "power" if limit in ON_DEVICES else limit) for owner, limit in self.excesses([*racks, *new])}
         too_large = any(limit == "max_rack_kw" for _, limit in self.excesses(new))
         return self.stand_apart([*racks, *new]) and not (used & broken or too_large)
@@ -185,6 +189,7 @@ def random_spec(rng, *, floor, closing=0.04, most_leaves=7, most_segments=5, dia
             "failover_kw": d.failover_w / 1000,
         }
         | ({"alternate": d.alternate, "can_fail": d.can_fail, "base_load_kw": d.base_load_w / 1000} if diagram else {})
+        | ({"sustained_kw": d.sustained_w / 1000} if d.sustained_w else {})
         for d in wiring.devices
     ]
     pairs = oracle.valid_pairs(wiring)
@@ -223,7 +228,14 @@ def random_rack(rng, plain, most_w=30):
         rack["group"] = rng.choice("gh")
     if plain.is_diagram and rng.random() < 0.25:
         rack["min_cords"] = rng.randint(1, rack["cords"])
+    if plain.is_diagram and rng.random() < 0.5:
+        rack["shed_to_kw"] = rng.choice([0, rng.randint(0, watts(rack["power_kw"]))]) / 1000
     return rack
+
+
+def resized(rack, power_kw):
+    shed = {"shed_to_kw": min(rack["shed_to_kw"], power_kw)} if rack.get("shed_to_kw") else {}
+    return rack | {"power_kw": power_kw} | shed
 
 
 def narrow(rng, plain, rack):

@@ -42,6 +42,10 @@ def as_racks(demands):
     ]
 
 
+def fully_shed(demands):
+    return [d if d.get("shed_to_kw") is None else d | {"power_kw": d["shed_to_kw"]} for d in demands]
+
+
 def as_device(fields):
     """From a device of a hall's document or of its state, with both limits stated."""
     return Device(
@@ -49,6 +53,7 @@ def as_device(fields):
         watts(fields["capacity_kw"]),
         watts(fields["failover_kw"]),
         base_load_w=watts(fields.get("base_load_kw", 0)),
+        sustained_w=fields.get("sustained_kw") and watts(fields["sustained_kw"]),
         **{name: fields[name] for name in ("parent", "closed", "alternate", "can_fail") if name in fields},
     )
 

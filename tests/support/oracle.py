@@ -5,6 +5,7 @@ from fractions import Fraction
 from functools import lru_cache
 from itertools import combinations
 from math import factorial
+from operator import itemgetter
 
 from app.domain.hall import Hall
 from app.domain.supply import Device
@@ -78,6 +79,18 @@ def excesses(devices, racks, may_go_dark=False):
     return {limit: Fraction(over, SHARES) for limit, over in found.items()}
 
 
+def sustained_excesses(devices, firm_racks):
+    """Watts over each sustained limit that is below the failover limit, for racks at the least they can be cut to."""
+    held = [device for device in devices if device.sustained_w and device.sustained_w < device.failover_w]
+    cases = _simulate(devices, firm_racks, [None, *failures_of(devices)], True) if held else ()
+    worst = [(device, shares[device.id] - device.sustained_w * SHARES) for _, shares in cases for device in held]
+    return {
+        (device.id, "sustained"): Fraction(over, SHARES)
+        for device, over in sorted(worst, key=itemgetter(1))
+        if over > 0
+    }
+
+
 def _simulate(devices, racks, failures, may_go_dark):
     """Each failure in turn, with the shares that then flow through each device."""
     wired = [(rack[:-1], rack[-1] * SHARES, isinstance(rack, Standby)) for rack in racks]
@@ -140,7 +153,7 @@ def random_hall(rng, closing=0.0):
 
 
 def random_diagram(rng, closing=0.0):
-    """Such trees, with transfer switches, base loads, devices that cannot fail and maybe a source that all share."""
+    """Such trees, with alternates, base loads, sustained limits, devices that cannot fail and a shared source."""
     while True:
         devices = sorted(random_hall(rng, closing).devices, key=lambda device: device.id.count("."))
         if rng.random() < 0.6:
@@ -154,9 +167,10 @@ def random_diagram(rng, closing=0.0):
                 alternate=rng.choice(others) if device.parent and others and rng.random() < 0.35 else None,
                 can_fail=device.can_fail and rng.random() < 0.9,
                 base_load_w=rng.choice([0, 0, 0, 0, 1, 5]),
+                sustained_w=rng.choice([None, device.capacity_w, rng.randint(device.capacity_w, device.failover_w)]),
             )
         rng.shuffle(devices)
         has_a_pair = any(most_cut(devices, pair) < 2 for pair in combinations(leaves_of(devices), 2))
-        if has_a_pair and not excesses(devices, []):
+        if has_a_pair and not (excesses(devices, []) or sustained_excesses(devices, [])):
             pairs = valid_pairs(Hall(devices))
             return Hall(devices, rng.sample(pairs, rng.randint(1, len(pairs))) if rng.random() < 0.3 else None)

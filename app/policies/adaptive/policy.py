@@ -31,7 +31,7 @@ class Adaptive(Policy[AdaptiveOptions]):
         if not (power_w or self.hall.floor):
             return RowSearch(self.loads, request).greedily(BALANCED)
         # The pair rule is a shortcut that reads no footprints.
-        is_pair, places = rack.is_plain and not self.hall.floor and self.hall.supply.is_plain_forest, None
+        is_pair, places = rack.is_plain and not self.hall.floor and self.hall.is_plain, None
         if alike(request) and not (is_pair and self._expects_pairs()):
             places = choose_places(self.loads, self._history, self.options, rack, len(request))
         if is_pair and not places and (pair := choose_pair(self.loads, self._history, self.options, power_w)):

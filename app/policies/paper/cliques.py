@@ -102,19 +102,19 @@ class CliquePolicy(PairPolicy[_Options]):
         return sorted(islice((device for device in self._emptiest_first() if members[device] == _UNUSED), count))
 
     def _emptiest_first(self) -> Iterator[int]:
-        load, is_open = self.loads.load, self.hall.takes_demands
+        load, is_open = self.loads.on_devices, self.hall.takes_demands
         yield from map(int, np.flatnonzero(is_open & (load == 0)))
         if self.options.strict:  # With no fallback, devices that others have loaded would never be used.
             yield from (int(device) for device in np.argsort(load, kind="stable") if is_open[device] and load[device])
 
     def _unused_and_cabled(self, count: int) -> list[int]:
         hall = self.hall
-        eligible = hall.takes_demands & (self.loads.load == 0)
+        eligible = hall.takes_demands & (self.loads.on_devices == 0)
         if not eligible.any():
             return []
         eligible &= np.array(self._members.head(len(hall))) == _UNUSED
         root_of = np.array(hall.supply.domain_of)
-        root_share = (self.loads.load / hall.capacity_w)[root_of]
+        root_share = (self.loads.on_devices / hall.capacity_w)[root_of]
         cabling = hall.cabling
         if cabling is not None:
             cabling = cabling[eligible[cabling].all(axis=1)]

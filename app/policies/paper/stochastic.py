@@ -107,7 +107,7 @@ class StrictStochastic(PairPolicy[PaperOptions]):
         return config_lp.assign(PlanProblem(device.capacity_w, device.failover_w, powers_w), epsilon)
 
     def _unopened(self, progress: _Progress) -> Ints:
-        usable = self.hall.takes_demands & (self.loads.load == 0)
+        usable = self.hall.takes_demands & (self.loads.on_devices == 0)
         return progress.opened + np.flatnonzero(usable[progress.opened :])
 
     def _progress(self) -> _Progress:

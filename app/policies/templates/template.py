@@ -50,7 +50,7 @@ def make_template(loads: CompiledLoads, sample_w: Ints, power_w: int) -> list[Sl
         expected_w = forecast(sample_w, count)
         powers_w = np.sort(np.append(expected_w[expected_w <= largest_w], power_w))[::-1]
         racks = np.repeat(rack, len(powers_w))
-        racks["power"] = racks["stated_power"] = powers_w
+        racks["power"] = racks["firm"] = racks["stated_power"] = powers_w
         pairs = pack(hall, loads.state(), pools, racks, BEST_FIT)[:, CORDS : CORDS + 2]
         if left_over := powers_w[pairs[:, 0] == NONE].sum() / powers_w.sum():
             longest = count - 1

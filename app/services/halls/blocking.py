@@ -57,14 +57,21 @@ def used_up(loads: CompiledLoads, rack: Rack) -> str:
     return "closed" if limit == "positions" and any(closed) else limit
 
 
+def limit_on_devices(loads: CompiledLoads, rack: Rack) -> str:
+    """For a rack that has no room in a hall with no floor."""
+    return "sustained" if any(_if_all_were_shed(loads, [rack])) else "power"
+
+
 def _misses(loads: CompiledLoads, request: Request) -> tuple[list[Rack], list[_Miss]]:
     """The racks in the order that they were tried, and how far they got in each row."""
     racks = sorted(tied_to_rows(loads, request), key=lambda rack: -rack.power_w)
     with budget.sharing(budget.FOR_EXPLAINING):
         (search := RowSearch(loads, racks)).greedily(BEST_FIT._replace(breadth=UNLIMITED))
-    misses = []
+    misses, if_all_shed = list[_Miss](), _if_all_were_shed(loads, racks)
     for row, (fitted, stage, cause, too_short) in zip(loads.hall.floor.rows, search.misses.tolist(), strict=True):
         limit = "not_searched" if search.gave_up and not stage else _limit(loads, request, row, stage, cause, too_short)
+        if limit == "power" and if_all_shed and if_all_shed[len(misses)] > fitted:
+            limit = "sustained"
         if fitted == len(racks):
             # The row has room, so what it lacks is a run of free positions in the right place.
             fitted, stage, limit = 0, Stage.POSITIONS, "adjacent"
@@ -72,6 +79,17 @@ def _misses(loads: CompiledLoads, request: Request) -> tuple[list[Rack], list[_M
             limit = "closed"
         misses.append(_Miss(row, fitted, stage, limit))
     return racks, misses
+
+
+def _if_all_were_shed(loads: CompiledLoads, racks: list[Rack]) -> list[int]:
+    """By row, how many would fit if they could be shut off. Empty in a hall where that changes nothing."""
+    if not loads.hall.sustained_gauge:
+        return []
+    with budget.sharing(budget.FOR_EXPLAINING):
+        search = RowSearch(loads, [rack._replace(shed_to_w=0) for rack in racks])
+        search.greedily(BEST_FIT._replace(breadth=UNLIMITED))
+    fitted: list[int] = search.misses["racks"].tolist()
+    return fitted
 
 
 def _free_positions(loads: CompiledLoads, rack: Rack, row: str) -> tuple[int, int]:

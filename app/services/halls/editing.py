@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from app.domain.errors import Code, RefusedError
+from app.domain.units import to_kw, to_watts
 from app.schemas.demands import OWN_FIELDS, Demand, DemandChange, DemandFields, spelled
 from app.services.halls.change import Change
 from app.services.halls.retries import differing_places
@@ -17,7 +18,7 @@ def lift_together(change: Change, edits: Sequence[tuple[Demand, DemandFields]]) 
         is_being_located = held.position is None and differing <= {"row", "segment", "position"}
         if differing and not is_being_located:
             leaving.append(held)
-        elif differing or _own_fields(held, given) != held.own_fields():
+        elif differing or own_fields_after(held, given) != held.own_fields():
             staying.append(held)
     change.lift_together(staying, leaving)
     return {held.id for held in staying}
@@ -34,7 +35,7 @@ def difference(before: Demand, after: Demand) -> DemandChange:
 def edit(change: Change, held: Demand, given: DemandFields, *, installed: bool = False) -> Demand:
     """The demand as it now is, which equals `held` if nothing had to change."""
     hall = change.live.hall
-    own = _own_fields(held, given)
+    own = own_fields_after(held, given)
     if given.cords not in (None, held.cords) and not given.devices:
         raise RefusedError(Code.INVALID_REQUEST, "cords: to change how many cords a rack has, name its devices")
     asked = given.model_copy(update=own | {"cords": held.cords}).rack(hall)
@@ -67,5 +68,10 @@ def edit(change: Change, held: Demand, given: DemandFields, *, installed: bool =
     return change.move(held, moved, installed=installed)
 
 
-def _own_fields(held: Demand, given: DemandFields) -> dict[str, Any]:
-    return {name: getattr(given if name in given.model_fields_set else held, name) for name in OWN_FIELDS}
+def own_fields_after(held: Demand, given: DemandFields) -> dict[str, Any]:
+    """Its owner has said nothing of power that a resize adds, so that is firm, unless the rack may be shut off."""
+    own = {name: getattr(given if name in given.model_fields_set else held, name) for name in OWN_FIELDS}
+    if held.shed_to_kw and "shed_to_kw" not in given.model_fields_set:
+        added_w = max(0, to_watts(own["power_kw"]) - to_watts(held.power_kw))
+        own["shed_to_kw"] = min(own["power_kw"], to_kw(to_watts(held.shed_to_kw) + added_w))
+    return own

@@ -1,10 +1,11 @@
 """A sheet of racks as a batch: read with the hall's names, and answered with its row numbers."""
 
 from app.domain.errors import RefusedError
-from app.schemas.demands import MAX_BATCH, OWN_FIELDS, Batch, BatchRequest, Demand, DemandSpec
+from app.schemas.demands import MAX_BATCH, Batch, BatchRequest, Demand, DemandSpec
 from app.schemas.sheets import SheetOptions
 from app.services.callers import Caller
 from app.services.halls import batches
+from app.services.halls.editing import own_fields_after
 from app.services.halls.opening import Halls
 from app.services.halls.retries import Outcome
 from app.sheets.findings import adding_facts
@@ -29,7 +30,7 @@ def place(
 
     def complete(held: Demand, row: DemandSpec) -> DemandSpec:
         """A row says nothing of what it has no cell for, nor, unless it updates, of labels that the rack has gained."""
-        fields = {name: getattr(held, name) for name in OWN_FIELDS if name not in row.model_fields_set}
+        fields = own_fields_after(held, row)
         if not has_all_needs:
             fields["needs"] = held.needs | row.needs
         if not request.update:

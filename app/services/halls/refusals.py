@@ -13,7 +13,7 @@ from app.domain.units import show_kw, to_kw
 from app.placement.compiled_loads import CompiledLoads
 from app.placement.positions import tied_to_rows
 from app.placement.room import largest_placeable_w
-from app.services.halls.blocking import blocked_by
+from app.services.halls.blocking import blocked_by, limit_on_devices
 from app.services.halls.violations import violation, would_break
 
 CUT_SHORT = "The search stopped at its limit on work, so there may be room: try making room, which searches longer."
@@ -57,6 +57,8 @@ def no_capacity(loads: CompiledLoads, request: Request, *, proved: bool) -> Refu
     elif largest_w < largest.power_w:
         most = show_kw(to_kw(largest_w))
         detail = f"No {_kind_of_place(largest)} has room for {power}. The largest demand that fits is {most}."
+        if limit_on_devices(loads, largest) == "sustained":
+            detail += " The sustained limit is what stops it: it would fit if it could be shut off in a failure."
     else:
         detail = f"The strict policy has no place for {power}, although a pair has room. Without strict it would fit."
     return RefusedError(Code.NO_CAPACITY, detail, **facts)

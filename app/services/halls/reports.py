@@ -1,13 +1,15 @@
 """A hall's state, the hall during a failure, and its history."""
 
-from app.domain.failure import fail
+from app.domain.failure import Outage, fail
 from app.domain.loads import Loads
 from app.domain.safety import violations
+from app.domain.shedding import cuts_for, excesses
 from app.domain.units import PARTS_PER_WATT, parts_to_kw, to_kw
 from app.moves.totals import Balance, balance
 from app.placement.room import largest_placeable_w
 from app.schemas.reports import (
     CircuitState,
+    Cut,
     DeviceInFailure,
     DeviceState,
     EventPage,
@@ -61,6 +63,7 @@ def failure(halls: Halls, name: str, failed: str, also: str | None = None) -> Fa
     with halls.reading(name) as (transaction, live):
         outage = fail(live.loads, *live.hall.find_all(filter(None, (failed, also))))
         down = {live.hall.devices[device].id for device in outage.down}
+        cuts, after = _shed(transaction, live, outage)
         devices = [
             DeviceInFailure(
                 id=device.id,
@@ -69,16 +72,21 @@ def failure(halls: Halls, name: str, failed: str, also: str | None = None) -> Fa
                 load_kw=parts_to_kw(load),
                 failover_kw=to_kw(device.failover_w),
                 margin_kw=parts_to_kw(PARTS_PER_WATT * device.failover_w - load),
+                sustained_kw=device.sustained_w and to_kw(device.sustained_w),
+                load_after_shed_kw=parts_to_kw(load_after),
             )
-            for device, load in zip(live.hall.devices, outage.load, strict=True)
+            for device, load, load_after in zip(live.hall.devices, outage.load, after, strict=True)
             if device.id != failed
         ]
         cut = [(demand, set(demand.devices) - down) for demand in demands.on_devices(transaction, name, down)]
+        is_enough = not excesses(live.hall, after)
         return FailureReport(
             failed=failed,
             also=also,
             version=live.head.version,
-            safe=all(device.margin_kw >= 0 for device in devices),
+            safe=is_enough and all(device.margin_kw >= 0 for device in devices),
+            shed=cuts,
+            shed_is_enough=is_enough,
             devices=devices,
             single_fed_demands=[
                 SingleFedDemand(id=str(demand.id), power_kw=demand.power_kw, fed_by=min(fed_by))
@@ -105,6 +113,7 @@ def _totals(live: LiveHall, power: Balance) -> Totals:
         demand_count=live.head.demand_count,
         usable_kw=to_kw(power.usable_w),
         placed_kw=to_kw(loads.placed_w),
+        sheddable_kw=to_kw(sum(draw.power_w - draw.firm_w for draw in loads.draws.values())),
         free_kw=to_kw(power.free_w),
         stranded_kw=to_kw(power.stranded_w),
         loose=power.is_loose,
@@ -114,6 +123,16 @@ def _totals(live: LiveHall, power: Balance) -> Totals:
         closed_positions=sum(floor_reports.closed_by_segment(loads)),
         zones=floor_reports.zones(loads),
     )
+
+
+def _shed(transaction: Transaction, live: LiveHall, outage: Outage) -> tuple[list[Cut], list[int]]:
+    """The cuts, and each device's load after them."""
+    hall, over = live.hall, excesses(live.hall, outage.load)
+    feeds = hall.names(leaf for leaf in hall.leaves if not over.keys().isdisjoint(hall.supply.upstream[leaf]))
+    willing = [held for held in demands.on_devices(transaction, live.head.name, feeds) if held.shed_to_kw is not None]
+    chosen, relief = cuts_for(hall, outage, [demand.placed(hall) for demand in willing])
+    cuts = [Cut(id=str(willing[number].id), to_kw=willing[number].shed_to_kw or 0) for number in chosen]
+    return cuts, [load - relief.get(device, 0) for device, load in enumerate(outage.load)]
 
 
 def _unprotected(transaction: Transaction, live: LiveHall) -> list[str]:
@@ -130,10 +149,13 @@ def _unprotected(transaction: Transaction, live: LiveHall) -> list[str]:
 def _device_state(loads: Loads, number: int) -> DeviceState:
     device, worst = loads.hall.devices[number], loads.worst_failure(number)
     load, failover_load = int(loads.load[number]), loads.failover_load(number)
+    firm = loads.hall.sustained_gauge.get(number)
     return DeviceState(
         id=device.id,
         parent=device.parent,
         closed=device.closed,
+        sustained_kw=device.sustained_w and to_kw(device.sustained_w),
+        sustained_load_kw=None if firm is None else parts_to_kw(loads.failover_load(firm)),
         alternate=device.alternate,
         can_fail=device.can_fail,
         base_load_kw=to_kw(device.base_load_w),

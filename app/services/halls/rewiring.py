@@ -134,7 +134,7 @@ def _identified(loads: Loads, overloads: Sequence[Overload]) -> list[tuple[list[
 
 def _using(transaction: Transaction, datacenter: str, hall: Hall, gauge: int) -> list[Demand]:
     if hall.meter_at(gauge) is None:
-        return demands.on_devices(transaction, datacenter, hall.names(hall.supply.reached_by(gauge)))
+        return demands.on_devices(transaction, datacenter, hall.names(hall.supply.reached_by(hall.device_at(gauge))))
     floor = hall.floor
     located = (demand for demand in demands.every(transaction, datacenter) if demand.position)
     return [d for d in located if gauge - len(hall) in floor.meters_of[floor.segment_of[str(d.position)]]]

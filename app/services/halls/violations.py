@@ -10,8 +10,8 @@ from app.schemas.reports import Violation
 def violation(hall: Hall, overload: Overload) -> Violation:
     if (meter := hall.meter_at(overload.gauge)) is None:
         return Violation(
-            device=hall.devices[overload.gauge].id,
-            limit="failover" if overload.limit == "failover" else "normal",
+            device=hall.devices[hall.device_at(overload.gauge)].id,
+            limit="normal" if overload.limit == "max_rack" else overload.limit,
             failed_device=None if overload.failed is None else hall.devices[overload.failed].id,
             excess_kw=parts_to_kw(overload.excess),
         )
@@ -31,4 +31,5 @@ def would_break(hall: Hall, overload: Overload) -> str:
     if broken.resource == POSITIONS:
         return f"'{broken.device}' has no free position"
     when = f" if '{broken.failed_device}' failed" if broken.failed_device else ""
+    when += ", with every rack shed that can be" if broken.limit == "sustained" else ""
     return f"'{broken.device}' would be {broken.how_far()}{when}"

@@ -26,6 +26,7 @@ _LONGEST_SCRAPE_S = 7
 _POWERS = {
     "usable": "A ceiling on what the supply could carry, as it is wired.",
     "placed": "The whole power of all demands.",
+    "sheddable": "Of the placed power, what racks can give up in a failure.",
     "stranded": "Usable power that is neither placed nor free.",
     "largest_placeable": "The largest demand that some open pair has room for.",
 }

@@ -7,7 +7,7 @@ from app.domain.racks import Rack
 from app.placement.compiled_loads import CompiledLoads
 from app.planner.deadline import Deadline
 from app.schemas.plans import Headroom, HeadroomRequest
-from app.services.halls.blocking import blocked_by, used_up
+from app.services.halls.blocking import blocked_by, limit_on_devices, used_up
 from app.services.halls.choosing import check_strict, check_wiring
 from app.services.halls.opening import Halls
 from app.services.solving.solver_process import OnProgress
@@ -25,7 +25,7 @@ class HeadroomTask:
 
         (fits, at_most, is_full), filled = headroom(self.loads, self.rack, self.deadline)
         blocked = blocked_by(filled, [self.rack]) if filled.hall.floor and is_full else None
-        limited_by = used_up(filled, self.rack) if blocked else "power" if is_full else None
+        limited_by = used_up(filled, self.rack) if blocked else limit_on_devices(filled, self.rack) if is_full else None
         answer = Headroom(version=self.version, fits=fits, at_most=at_most, limited_by=limited_by, blocked_by=blocked)
         return answer.model_dump_json()
 

@@ -53,7 +53,9 @@ def trace_all(loads: CompiledLoads, racks: Sequence[Rack], rows: Ints, most_plac
         return None
     places, by_kind = places[: starts[-1, -1]], starts[:, -1] - starts[:, 0]
     most_entries = int((by_kind * (state.wiring.most_entries[kinds["cords"]] + state.meters.shape[1])).sum())
-    own = state._replace(shares=no_shares(min(most_entries, len(loads.hall) ** 2)), lists=np.zeros_like(state.lists))
+    own = state._replace(
+        shares=no_shares(min(most_entries, 2 * len(loads.hall) ** 2)), lists=np.zeros_like(state.lists)
+    )
     spans, entries = np.empty(len(places), _SPAN_TYPE), np.empty(most_entries, _ENTRY_TYPE)
     used = _trace_places(state, own, kinds, places, starts, blank_entries(state), spans, entries)
     shares = own.shares[: rows_used(own)]

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.compiling.kernels import Floats
+from app.domain.draw import Draw
 from app.domain.racks import Rack
 from app.domain.supply import Ints
 from app.policies.adaptive.outlook import FORECAST_DEMANDS
@@ -17,6 +18,8 @@ _RECOMBINED = 0.3
 """The share of requests expected to pair a rack that has been seen with the count of another like it."""
 _SURPRISES = 2.0
 """With no forecast, requests twice as long as those seen count for this many. More than a few did not help."""
+_FIRMNESS_STEPS = 2
+"""Racks are told apart as firm, as mostly firm or as mostly able to be shed."""
 _FINEST_STEP = 0.02
 """Where there are too many kinds of rack, those whose power differs by this share are the first to be merged."""
 
@@ -83,7 +86,9 @@ def expect(
 
 
 def _shape(rack: Rack) -> Hashable:
-    return rack.cords, rack.min_cords, rack.sharing, tuple(resource for resource, amount in rack.needs if amount)
+    power_w, firm_w = Draw.of(rack)
+    needed = tuple(resource for resource, amount in rack.needs if amount)
+    return rack.cords, rack.min_cords, rack.sharing, needed, _FIRMNESS_STEPS * (firm_w + 1) // (power_w + 1)
 
 
 def _kinds(weights: dict[tuple[Rack, int], float], most: int) -> tuple[list[Rack], dict[Rack, int]]:
