@@ -26,3 +26,5 @@ def _unplanned(racks: list[DemandSpec]) -> Iterator[str]:
     ]
     if unusual:
         yield f"A plan gives each rack two cords that share evenly, which is not so of {listed(unusual)}."
+    if demanding := [repr(rack.id) for rack in racks if rack.min_cords > 1]:
+        yield f"A plan lets each rack run on one cord, which is not enough for {listed(demanding)}."

@@ -11,7 +11,7 @@ VOLT_UNITS = vocabulary("v vac volt volts")
 
 _NO_FIELDS_UNITS = vocabulary("kv ka kaic kvar kwh btu btuh tons hp hz kg lb lbs mm")
 _FIELDS = {
-    REAL: vocabulary("power power_kw power_w capacity_kw failover_kw max_rack_kw"),
+    REAL: vocabulary("power power_kw power_w capacity_kw failover_kw base_load_kw max_rack_kw"),
     APPARENT: vocabulary("power capacity_kva failover_kva"),
     AMPS: vocabulary("amps failover_amps"),
     VOLTS: vocabulary("volts"),

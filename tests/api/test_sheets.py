@@ -214,3 +214,20 @@ def test_columns_and_rows_are_added_up_on_request(hall):
     with Client(str(hall.http.base_url)) as client:
         planned = client.read_rack_sheet(sheet.encode(), columns=parts, add_rows=True)
     assert [(rack.id, rack.power_kw) for rack in planned.demands] == [("E1", 1.5), ("E2", 0.2)]
+
+
+def test_min_cords_and_adjacent_are_read_updated_and_exported(new_hall):
+    floor = {"segments": [{"id": "n", "devices": ["d1", "d2", "d3", "d4"], "positions": 4}]}
+    hall = new_hall(**floor)
+    sheet = "Rack,kW,Cords,Minimum cords,Group,Adjacent?\nE1,9,4,3,pod,Yes\nE2,9,4,3,pod,x\nE3,9,2,-,,no\n"
+    assert expect(201, hall.upload(sheet))["warnings"] == []
+    assert held(hall, "min_cords", "adjacent") == {"E1": [3, True], "E2": [3, True], "E3": [1, False]}
+    for format, content_type in (("csv", "text/csv"), ("xlsx", XLSX)):
+        copy = new_hall(**floor)
+        exported = hall.http.get(f"{hall.path}/demands", params={"format": format}).content
+        assert expect(201, copy.upload(exported, content_type))["warnings"] == []
+        assert held(copy, "min_cords", "adjacent", "position") == held(hall, "min_cords", "adjacent", "position")
+
+    expect(200, hall.upload("id,power_kw,Min Cords,adjacent\nE1,9,2,\nE2,9,,no\n", update=True))
+    assert held(hall, "min_cords", "adjacent") == {"E1": [2, True], "E2": [3, False], "E3": [1, False]}
+    assert "true or false" in refused(422, "invalid_csv", hall.upload("id,kW,adjacent\nE4,1,E3\n"))["detail"]

@@ -212,7 +212,9 @@ def test_a_further_rating_that_may_be_lower_is_warned_of(titles, cells):
     assert "may allow less" in hall.warnings[0]
 
 
-@pytest.mark.parametrize(("title", "cell"), [("Second source", "u2"), ("Tie", "U2"), ("Bypass", "u2 / u1")])
+@pytest.mark.parametrize(
+    ("title", "cell"), [("Backup for", "u2"), ("Feed B", "u2"), ("Tie", "U2"), ("Bypass", "u2 / u1")]
+)
 def test_a_column_that_names_devices_is_read_or_refused(title, cell):
     text = f"id,Source,kW,{title}\nu1,,90,\nu2,,90,\np1,u1,40,{cell}\n"
     with pytest.raises(RefusedError, match=f"'{title}' .* names devices of this sheet"):
@@ -267,3 +269,53 @@ def test_devices_that_are_named_by_a_databases_keys_are_warned_of():
     hall = read("id,name,kW\n7041,p1,40\n")
     assert capacities(hall) == {"7041": 40}
     assert "database's keys" in hall.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "titles",
+    ["alternate,parent", "Alt. feed,Fed from", "Backup UPS,Normal source", "Source 2,Source 1", "Emergency supply,UPS"],
+)
+def test_an_alternate_is_told_from_the_parent_by_its_title(titles):
+    hall = read(f"id,kW,{titles}\nu1,90,,\nu2,90,-,\np1,40,U2,u1\np2,40,,u2\n")
+    assert hall.fields["devices"][2] == {"id": "p1", "parent": "u1", "alternate": "u2", "capacity_kw": 40}
+    assert hall.warnings == []
+
+
+@pytest.mark.parametrize(
+    ("title", "cell"),
+    [("base_load_kw", "18"), ("Non-IT load (W)", "18000"), ("House load", "18 kW"), ("Mechanical load (kVA)", "20")],
+)
+def test_a_base_load_is_read_in_its_own_unit(title, cell):
+    hall = read(f"id,kW,PF,{title}\nu1,90,0.9,{cell}\nu2,90,0.9,\n")
+    assert [device.get("base_load_kw") for device in hall.fields["devices"]] == [18, None]
+    assert hall.warnings == []
+
+
+@pytest.mark.parametrize(
+    ("title", "cell", "cause"),
+    [
+        ("alternate", "gen", "its alternate 'gen' is not a device"),
+        ("Can fail?", "rarely", "can_fail must be true or false"),
+        ("Base load", "18", "has no unit"),
+        ("base_load_kw", "-18", "negative"),
+    ],
+)
+def test_a_bad_cell_of_the_diagram_is_refused(title, cell, cause):
+    with pytest.raises(RefusedError, match=f"Row 2: .*{cause}"):
+        read(f"id,kW,{title}\nu1,90,{cell}\nu2,90,\n")
+
+
+def test_a_base_load_that_is_not_known_yet_is_warned_of():
+    assert "taken to say that there is none" in read("id,kW,base_load_kw\nu1,90,TBD\nu2,90,4\n").warnings[0]
+
+
+def test_a_sheet_with_one_top_device_is_told_how_to_say_that_it_cannot_fail():
+    text = "id,parent,kW,Can fail\nmain,,200,{}\nu1,main,90,\nu2,main,90,yes\n"
+    with pytest.raises(RefusedError, match=r"'main' would cut every device.*a column titled can_fail"):
+        read(text.format(""))
+    assert [device.get("can_fail") for device in read(text.format("No")).fields["devices"]] == [False, None, True]
+
+
+@pytest.mark.parametrize("title", ["power_kw", "Power cap (kW)", "Max power (kW)"])
+def test_a_zone_may_cap_power(title):
+    assert read(zones=f"Zone,{title}\ncage,35\n").fields["zones"] == [{"id": "cage", "limits": {"power_kw": 35}}]

@@ -73,9 +73,9 @@ def read_entries(
     return entries
 
 
-def closed_in(column: Column | None, row: Row) -> Fields:
+def flag_in(name: str, column: Column | None, row: Row) -> Fields:
     cell = cell_in(column, row)
-    return {} if is_nothing(cell) else {"closed": yes_or_no(cell, "closed")}
+    return {} if is_nothing(cell) else {name: yes_or_no(cell, name)}
 
 
 def _may_be_names(key: str, column: Column) -> bool:

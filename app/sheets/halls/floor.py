@@ -11,7 +11,7 @@ from app.sheets.feeds import find_feeds, warn_of_unread_feeds
 from app.sheets.findings import quoted
 from app.sheets.formulas import restore
 from app.sheets.grid import Row
-from app.sheets.halls.entries import Fields, closed_in, entry_rows, name_column, read_entries
+from app.sheets.halls.entries import Fields, entry_rows, flag_in, name_column, read_entries
 from app.sheets.power import KILOWATT, is_figure, unit_named
 from app.sheets.racks.words import RACK
 from app.sheets.table import Column, Table, cell_in, how_to_name
@@ -22,7 +22,7 @@ ZONE_FIELDS = ["id", "limits"]
 
 POSITIONS = vocabulary("positions rackpositions positioncount numberofpositions racks slots")
 
-_LIMITING = vocabulary("limit limits max maximum capacity h hr")
+_LIMITING = vocabulary("limit limits max maximum cap capacity h hr")
 # A zone that limited `cooling` would never meet the `cooling_kw` that every rack needs.
 _NEEDING_A_UNIT = vocabulary("cooling liquid weight")
 _POSITION_MARK = re.compile(r"[,;|\n]")
@@ -81,7 +81,7 @@ def read_segments(table: Table, devices: list[Fields], zone_names: Collection[st
             fields["max_rack_kw"] = figures.kilowatts(cell, unit, what="max_rack")
         if not is_nothing(cell := cell_in(sharing, row)):
             fields["sharing"] = cells.sharing(cell)
-        return fields | closed_in(closed, row)
+        return fields | flag_in("closed", closed, row)
 
     rows = entry_rows(table, name)
     entries = read_entries(table, rows, name, SegmentSpec, fields_of)

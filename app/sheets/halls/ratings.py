@@ -1,5 +1,6 @@
-"""A device's two limits, from kW, from kVA and a power factor, or from volts, amps, phases and derating."""
+"""A device's base load and its two limits: from kW, kVA and a power factor, or volts, amps, phases and derating."""
 
+import re
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
@@ -23,7 +24,7 @@ from app.sheets.units import AMP_UNITS, VOLT_UNITS, is_apparent
 
 FIELDS = [
     *("capacity_kw", "capacity_kva", "amps", "failover_kw", "failover_kva", "failover_amps", "failover_ratio"),
-    *("volts", "phases", "derating", "power_factor"),
+    *("volts", "phases", "derating", "power_factor", "base_load_kw"),
 ]
 
 _RATING = vocabulary(
@@ -38,6 +39,7 @@ _VOLTS = VOLT_UNITS | {"voltage"}
 _PHASES = vocabulary("phase phases ph")
 _DERATING = vocabulary("derating derate deratingfactor deratefactor maxutilization maxutilisation")
 _AT_MOST, _USE = vocabulary("max maximum limit continuous"), vocabulary("load loading utilization utilisation percent")
+_BASE_LOAD = re.compile(r"(?:base|fixed|house|mechanical|aux(?:iliary)?|non(?:it|rack))loads?")
 # A stated kW may be the others' product, rounded.
 _ROUNDING = Decimal("1.02")
 _USUALLY_TO_NEUTRAL = {120, 127, 220, 230, 240, 277}
@@ -66,6 +68,7 @@ class Ratings:
         self._phases = table.pick_titled("phases", _PHASES)
         self._derating = table.pick("derating", lambda column: column.titled(_DERATING), _is_usable_share)
         self._ratio = table.pick_titled("failover_ratio", ["failoverratio", "overloadratio"])
+        self.base_load = table.pick("base_load_kw", lambda column: _BASE_LOAD.fullmatch(column.title.key))
         self._failover = self._limit("failover", "failover_amps", failover=True)
         self._capacity = self._limit("capacity", "amps", failover=False)
         self._figures: dict[Column, Figures] = {}
@@ -94,6 +97,8 @@ class Ratings:
             if (multiple := ratio(cell)) is None:
                 raise ValueError(f"the failover ratio {quoted(cell)} is not a number such as 1.33")
             fields["failover_ratio"] = multiple
+        if self.base_load and not is_nothing(self.base_load.of(row)):
+            fields["base_load_kw"] = self._power_in(self.base_load, row, "base_load")
         return fields
 
     def warn(self, rows: list[Row]) -> None:
@@ -163,14 +168,21 @@ class Ratings:
         return not is_nothing(cell_in(self._derating, row)) and not has_amps
 
     def _kilowatts(self, limit: _Limit, column: Column, row: Row, what: str, usual_factor: str = "") -> Decimal:
-        factor = usual_factor if is_nothing(cell := cell_in(self._factor, row)) else cell
         if column in limit.amps:
             amps = min(self._number(one, row, "amps", _AMPS) for one in limit.filled(row) if one in limit.amps)
             volt_amps = self._volts_in(row) * amps * (ROOT_OF_THREE if self._phases_in(row) == 3 else 1)
-            return volt_amps / 1000 * power_factor(factor or "1")
-        stated = "kVA" if column is limit.apparent else "kW" if column in self._table.chosen(f"{what}_kw") else ""
+            return volt_amps / 1000 * power_factor(self._factor_in(row) or "1")
+        return self._power_in(column, row, what, usual_factor, is_kva=column is limit.apparent)
+
+    def _power_in(
+        self, column: Column, row: Row, what: str, usual_factor: str = "", *, is_kva: bool = False
+    ) -> Decimal:
+        stated = "kVA" if is_kva else "kW" if column in self._table.chosen(f"{what}_kw") else ""
         unit = unit_named(next(iter(column.title.units), stated))
-        return self._figures_of(column).kilowatts(column.of(row), unit, factor, what)
+        return self._figures_of(column).kilowatts(column.of(row), unit, self._factor_in(row) or usual_factor, what)
+
+    def _factor_in(self, row: Row) -> str:
+        return "" if is_nothing(cell := cell_in(self._factor, row)) else cell
 
     def _volts_in(self, row: Row) -> Decimal:
         if self._volts is None:

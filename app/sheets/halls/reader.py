@@ -5,13 +5,15 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from app.domain.errors import Code, RefusedError
+from app.domain.errors import Code, RefusedError, invalid_hall
+from app.domain.supply import Device, Supply
 from app.schemas.sheets import SheetOptions, SheetReading
 from app.sheets.findings import adding_facts, quoted
 from app.sheets.grid import Grid
 from app.sheets.halls import devices, floor
 from app.sheets.halls.entries import Fields
 from app.sheets.header import LIKELY, POSSIBLE, SURE
+from app.sheets.kept import KEPT_WITHOUT_A_COLUMN
 from app.sheets.opening import Layout, choices_in, grid_named, grids_in, sheet_names, table_in
 from app.sheets.table import IGNORE, Table
 from app.sheets.titles import Title, title_of, vocabulary
@@ -29,6 +31,11 @@ class HallSheets:
     """`devices`, and `zones` and `segments` where there is a sheet of them."""
     readings: dict[str, SheetReading] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+
+    @property
+    def unstated(self) -> set[str]:
+        """The fields that a stored hall's devices keep, since the sheet has no column for them."""
+        return set(KEPT_WITHOUT_A_COLUMN) - {column.field for column in self.readings["devices"].columns}
 
     def facts(self) -> dict[str, Any]:
         """For a refusal."""
@@ -74,7 +81,23 @@ def read_hall_sheets(files: Mapping[str, bytes], options: SheetOptions | None = 
                 finally:
                     hall.readings[kind] = table.reading()
             hall.warnings += [f"In the {kind}: {warning}" for warning in table.findings.warnings]
+    with adding_facts(hall.facts):
+        _check_no_single_source(hall.fields["devices"])
     return hall
+
+
+def _check_no_single_source(entries: list[Fields]) -> None:
+    """The hall would refuse this too, but would say how to mend it in JSON."""
+    links = ("id", "parent", "alternate", "can_fail")
+    unrated = ({name: entry[name] for name in links if name in entry} for entry in entries)
+    supply = Supply([Device(capacity_w=0, failover_w=0, **fields) for fields in unrated])
+    failed, cut = supply.worst_cut(supply.leaves)
+    if failed is not None and cut == len(supply.leaves) > 1:
+        raise invalid_hall(
+            f"The hall has no valid pair: the failure of {quoted(entries[failed]['id'])} would cut every device that "
+            "racks plug into. If its loss is not planned for, as with a utility service, give the sheet of devices "
+            "a column titled can_fail, and write no in that device's row."
+        )
 
 
 def _choices_for(kind: str, choices: list[tuple[str, str]]) -> Iterator[tuple[str, str]]:

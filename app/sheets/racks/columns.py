@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Self
 
 from app.domain.errors import RefusedError
@@ -9,7 +10,7 @@ from app.domain.hall import Hall
 from app.domain.racks import POWER
 from app.schemas.demands import OWN_DEFAULTS
 from app.sheets import cells
-from app.sheets.cells import Names, is_nothing, is_whole
+from app.sheets.cells import Names, is_blank, is_nothing, is_whole
 from app.sheets.feeds import find_feeds
 from app.sheets.foreign import check_not_feeds, check_not_foreign, is_hall_sheet
 from app.sheets.formulas import restore
@@ -75,7 +76,7 @@ class RackColumns:
         self.count = table.pick("count", _counts_racks)
         if add_rows and self.count and self.count.title.has(RACK | RACKS) and not table.chosen("count"):
             raise table.refusal(f"{self.count} counts racks, so the rows are not equipment for add_rows to add up")
-        self._plain = {name: table.pick_titled(name, [name.replace("_", "")]) for name in _PLAIN_FIELDS}
+        self._plain = {name: table.pick(name, partial(_is_titled, name)) for name in _PLAIN_FIELDS}
         self._cords = table.pick("cords", lambda column: column.titled(_CORDS) and column.may_hold(is_whole))
         self._needs = find_needs(table, names.resources)
         self.counts_racks = self.count is not None and not add_rows and not set(self.count.values) <= {"0", "1"}
@@ -92,7 +93,8 @@ class RackColumns:
         self._labels = table.pick_titled("labels", ["labels"])
         self._sharing = table.pick_titled("sharing", ["sharing", "loadsharing"])
         self._all_needs = table.pick("needs", lambda column: column.titled(["needs"]) and self._is_json(column))
-        self._group = table.pick_titled("group", _GROUP if names.segments or self.is_export else ())
+        groups_matter = names.segments or self.is_export or self._plain["adjacent"]
+        self._group = table.pick_titled("group", _GROUP if groups_matter else ())
         self._places = find_places(table, floor, name)
         self.feeds = find_feeds(table, Names(hall.devices) if hall else None, frozenset(names.parents))
         position = next((place.column for place in self._places if place.field == "position"), None)
@@ -118,7 +120,9 @@ class RackColumns:
             fields["count"] = count
         fields |= self._cabling(row)
         fields |= self._place(row)
-        fields |= {name: restore(cell) for name, column in self._plain.items() if (cell := cell_in(column, row))}
+        for name, plain in self._plain.items():
+            if not is_blank(cell := cell_in(plain, row)):
+                fields[name] = _plain_value(name, cell)
         if movable := cell_in(self._movable, row):
             fields["movable"] = cells.yes_or_no(movable, "movable")
         if labels := cell_in(self._labels, row):
@@ -156,6 +160,21 @@ class RackColumns:
     @staticmethod
     def _is_json(column: Column) -> bool:
         return not column.cells or any(cell.startswith("{") for cell in column.values)
+
+
+def _is_titled(field: str, column: Column) -> bool:
+    key = field.replace("_", "")
+    return column.titled([key, key.replace("min", "minimum")])
+
+
+def _plain_value(field: str, cell: str) -> object:
+    """Read as the kind of value that the field's default is."""
+    match OWN_DEFAULTS[field]:
+        case bool():
+            return cells.yes_or_no(cell, field)
+        case int():
+            return cells.whole_number(cell, field)
+    return restore(cell)
 
 
 def _counts_racks(column: Column) -> bool:

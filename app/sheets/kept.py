@@ -1,0 +1,18 @@
+"""What a stored hall's devices keep when a sheet is read over them."""
+
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any
+
+KEPT_WITHOUT_A_COLUMN = ("alternate", "can_fail", "base_load_kw")
+"""Most sheets have no column for these, and must not drop a load or a link by saying nothing."""
+
+
+def with_kept(
+    entries: Iterable[Mapping[str, Any]], stored: Iterable[Mapping[str, Any]], unstated: Collection[str] = ()
+) -> list[dict[str, Any]]:
+    """Each entry with the `unstated` fields of its stored namesake. What is closed stays so unless the entry says."""
+    kept = {
+        old["id"]: {name: value for name, value in old.items() if name in unstated or (name == "closed" and value)}
+        for old in stored
+    }
+    return [{**kept.get(entry["id"], {}), **entry} for entry in entries]
