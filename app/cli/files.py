@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from pydantic import ValidationError
@@ -18,6 +18,9 @@ from app.schemas.plans import MAX_PLAN_DEMANDS
 from app.schemas.sheets import ADD_ROWS, COLUMN, SHEET, DecimalMark, SheetOptions, SheetReading
 from app.sheets.decoding import decode, is_workbook
 
+if TYPE_CHECKING:
+    from app.sheets.halls.reader import HallSheets
+
 EncodingOption = Annotated[str | None, typer.Option(help="The CSV file's encoding, if it is not Unicode.")]
 DecimalOption = Annotated[DecimalMark | None, typer.Option(help="The CSV file's decimal mark, if in doubt.")]
 ColumnOption = Annotated[list[str] | None, typer.Option(metavar="FIELD=TITLE", help=COLUMN.replace("`", '"'))]
@@ -31,18 +34,19 @@ def read_hall(path: Path) -> DatacenterSpec:
 
 def read_hall_file(
     path: Path, others: Mapping[str, Path] | None = None, options: SheetOptions | None = None
-) -> tuple[DatacenterSpec, bool]:
-    """The hall, and whether it came from sheets. `others` are the files of `segments` and `zones`."""
+) -> tuple[DatacenterSpec, "HallSheets | None"]:
+    """The hall, and the sheets if it came from any. `others` are the files of `segments` and `zones`."""
     data = read_bytes(path)
     try:
         if not _is_json(path, data):
-            return DatacenterSpec.model_validate(_from_sheets(data, others or {}, options)), True
+            sheets = _from_sheets(data, others or {}, options)
+            return DatacenterSpec.model_validate(sheets.fields), sheets
         if others or (options or SheetOptions()) != SheetOptions():
             raise RefusedError(Code.INVALID_REQUEST, f"{path} is JSON, and the options given are for sheets.")
         text, assumed = decode(data, None)
         if assumed:
             raise RefusedError(Code.INVALID_REQUEST, f"{path} is not Unicode text. Save it as UTF-8.")
-        return DatacenterSpec.model_validate_json(text), False
+        return DatacenterSpec.model_validate_json(text), None
     except ValidationError as error:
         raise RefusedError(Code.INVALID_REQUEST, f"{path}: {invalid_fields(error.errors())}") from None
 
@@ -90,11 +94,11 @@ def _is_json(path: Path, data: bytes) -> bool:
     return not is_workbook(data) and (path.suffix.lower() == ".json" or start.startswith(b"{"))
 
 
-def _from_sheets(data: bytes, others: Mapping[str, Path], options: SheetOptions | None) -> dict[str, Any]:
+def _from_sheets(data: bytes, others: Mapping[str, Path], options: SheetOptions | None) -> "HallSheets":
     from app.sheets.halls.reader import read_hall_sheets
 
     sheets = read_hall_sheets({"devices": data} | {kind: read_bytes(path) for kind, path in others.items()}, options)
     for kind, reading in sheets.readings.items():
         typer.echo(sheet_display.reading(reading, kind), err=True)
     warn(sheets.warnings)
-    return sheets.fields
+    return sheets

@@ -87,7 +87,9 @@ def pull(
         sheets = read_hall_sheets({"devices": read_bytes(ratings)}, options)
         devices = [DeviceSpec.model_validate(fields) for fields in sheets.fields["devices"]]
         rule = PowerRule(power_factor, power_field)
-        request = PullRequest(hall, site, devices, rule, pair or [], independent_panels, adopt, release_gone)
+        request = PullRequest(
+            hall, site, devices, rule, pair or [], independent_panels, adopt, release_gone, sheets.unstated
+        )
         planned = Pull(client, netbox, request)
         report = PullReport.of(planned)
         unused = [f"The sheet of {kind} was left out: twinfeed put reads it." for kind in list(sheets.fields)[1:]]

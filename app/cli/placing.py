@@ -13,9 +13,11 @@ Power = Annotated[float, typer.Argument(help="The rack's whole power, in kW.")]
 Devices = Annotated[tuple[str, str] | None, typer.Option(help="This pair and no other.")]
 Device = Annotated[list[str] | None, typer.Option(help="The device of one cord; repeat for each, in order.")]
 Cords = Annotated[int | None, typer.Option(help="How many devices to pick. By default 2.")]
+MinCords = Annotated[int | None, typer.Option(help="With fewer live cords than this, the rack is lost.")]
 SharingOption = Annotated[Sharing | None, typer.Option(help="With standby, the first live cord carries everything.")]
 Need = Annotated[list[str] | None, typer.Option(metavar="RESOURCE=AMOUNT", help="Such as liquid_kw=100; repeatable.")]
 Group = Annotated[str | None, typer.Option(help="Racks of one group stand in one row.")]
+Adjacent = Annotated[bool | None, typer.Option(help="Whether the racks of its group stand side by side.")]
 Row = Annotated[str | None, typer.Option(help="This row and no other.")]
 Segment = Annotated[str | None, typer.Option(help="This segment and no other.")]
 
@@ -28,9 +30,11 @@ def place(
     devices: Devices = None,
     device: Device = None,
     cords: Cords = None,
+    min_cords: MinCords = None,
     sharing: SharingOption = None,
     need: Need = None,
     group: Group = None,
+    adjacent: Adjacent = None,
     row: Row = None,
     segment: Segment = None,
     position: Annotated[str | None, typer.Option(help="This position and no other.")] = None,
@@ -44,6 +48,7 @@ def place(
 ) -> None:
     """Place a rack, and say where it should stand and which devices to plug it into."""
     fields = _rack(devices, device, need, cords=cords, sharing=sharing, group=group, row=row, segment=segment)
+    fields |= given(min_cords=min_cords, adjacent=adjacent)
     fields |= {
         "id": id,
         "position": position,
@@ -67,9 +72,11 @@ def headroom(
     devices: Devices = None,
     device: Device = None,
     cords: Cords = None,
+    min_cords: MinCords = None,
     sharing: SharingOption = None,
     need: Need = None,
     group: Group = None,
+    adjacent: Adjacent = None,
     row: Row = None,
     segment: Segment = None,
     as_json: AsJson = False,
@@ -78,6 +85,7 @@ def headroom(
 ) -> None:
     """Say how many more such racks fit, and what runs out first. It changes nothing."""
     fields = _rack(devices, device, need, cords=cords, sharing=sharing, group=group, row=row, segment=segment)
+    fields |= given(min_cords=min_cords, adjacent=adjacent)
     with service(url, key) as client:
         found = client.get_headroom(hall, power_kw, **fields)
     typer.echo(found.model_dump_json(indent=2) if as_json else display.headroom(found, power_kw))
@@ -89,6 +97,10 @@ def _rack(
     if pair and cords_on:
         raise RefusedError(Code.INVALID_REQUEST, "Give --devices or --device, not both.")
     return {"devices": pair or cords_on or None, "needs": named_values(needs, "a need as RESOURCE=AMOUNT"), **more}
+
+
+def given(**options: Any) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}
 
 
 def named_values(texts: list[str] | None, form: str) -> dict[str, str]:

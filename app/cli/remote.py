@@ -45,7 +45,7 @@ def put(
     """Create a hall from a file, or change it to match the file."""
     others = {kind: path for kind, path in (("segments", segments), ("zones", zones)) if path}
     options = SheetOptions(encoding=encoding, decimal=decimal, sheet=sheet, columns=column or [])
-    given, from_sheets = read_hall_file(file, others, options)
+    given, sheets = read_hall_file(file, others, options)
     # Without its id, a file that was read from one hall serves for another.
     spec = given.model_dump(exclude_unset=True, exclude={"id"})
     with service(url, key) as client:
@@ -54,9 +54,9 @@ def put(
         is_guarded = etag_file(file).is_file() and given.id == hall
         if is_guarded and not if_match:
             terms["if_match"] = read_bytes(etag_file(file)).decode("ascii", "ignore").strip()
-        if from_sheets and (before := find_stored(client, hall)):
-            spec, terms["if_match"] = over_stored(spec, before[0]), terms["if_match"] or before[1]
-        elif from_sheets:
+        if sheets and (before := find_stored(client, hall)):
+            spec, terms["if_match"] = over_stored(spec, before[0], sheets.unstated), terms["if_match"] or before[1]
+        elif sheets:
             terms["if_none_match"] = "*"
         stored = client.put_datacenter(hall, spec, **terms)
         if is_guarded:
@@ -189,7 +189,12 @@ def failure(
     """Show what a hall would carry if one device failed. It changes nothing."""
     with service(url, key) as client:
         report = client.get_failure(hall, device, also=also)
-    typer.echo(report.model_dump_json(indent=2) if as_json else display.failure(report))
+        if as_json:
+            typer.echo(report.model_dump_json(indent=2))
+            return
+        lost_under = filter(None, (device, also)) if report.demands_lost else ()
+        hit = [rack for failed in lost_under for rack in client.list_demands(hall, device=failed)]
+        typer.echo(display.failure(report, client.get_datacenter(hall).devices or [], hit))
 
 
 COMMANDS: dict[str, Callable[..., None]] = {

@@ -4,6 +4,7 @@ import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import zip_longest
+from typing import Literal
 
 import typer
 from pydantic import BaseModel
@@ -11,7 +12,7 @@ from pydantic import BaseModel
 from app.cli.tables import figures, table
 from app.domain.racks import Sharing
 from app.domain.units import show_kw
-from app.schemas.datacenters import DatacenterSpec
+from app.schemas.datacenters import DatacenterSpec, DeviceSpec
 from app.schemas.demands import Batch, Demand
 from app.schemas.floors import RowState
 from app.schemas.plans import Headroom, RoomPlan
@@ -88,7 +89,13 @@ def state(hall: State) -> str:
             "  " * depth + device.id,
             *map(_kw, (device.load_kw, device.capacity_kw, device.failover_load_kw, device.failover_kw)),
             device.worst_failure or "",
-            _remarks(OVER=min(device.headroom_kw, device.failover_headroom_kw) < 0, closed=device.closed),
+            _remarks(
+                min(device.headroom_kw, device.failover_headroom_kw) < 0 and "OVER",
+                device.closed and "closed",
+                not device.can_fail and "cannot fail",
+                device.alternate and f"alternate {device.alternate}",
+                device.base_load_kw > 0 and f"base load {show_kw(device.base_load_kw)}",
+            ),
         )
         for depth, device in _as_tree(hall.devices)
     ]
@@ -100,8 +107,9 @@ def state(hall: State) -> str:
         *(f"  stranded by {cause}: {_kw(power_kw)} kW" for cause, power_kw in hall.stranded_by.items()),
         *(["  In a hall this large, usable and free are looser ceilings."] if hall.loose else []),
         f"Largest rack that fits: {show_kw(hall.largest_placeable_kw)}.",
+        *_assumed_up([device.id for device in hall.devices if not device.can_fail]),
     ]
-    lines += [f"One failure would cut off: {', '.join(hall.unprotected)}."] if hall.unprotected else []
+    lines += [f"One failure would lose: {', '.join(hall.unprotected)}."] if hall.unprotected else []
     lines += [f"With no position yet: {', '.join(hall.unlocated)}."] if hall.unlocated else []
     return "\n".join([*lines, *_floor(hall), *map(violation, hall.violations)])
 
@@ -111,21 +119,48 @@ def violation(broken: Violation) -> str:
     return f"{broken.device} is {broken.how_far()}{when}."
 
 
-def failure(report: FailureReport) -> str:
+def failure(report: FailureReport, specs: Sequence[DeviceSpec], racks_hit: Iterable[Demand]) -> str:
+    """`racks_hit` has at least the racks that are lost."""
+    alternates = {spec.id: spec.alternate for spec in specs}
     rows = [
         (
             device.id,
             *map(_kw, (device.load_kw, device.failover_kw, device.margin_kw)),
-            _remarks(OVER=device.margin_kw < 0, down=device.down),
+            _remarks(
+                device.margin_kw < 0 and "OVER",
+                device.down and "down",
+                device.on_alternate and f"transferred to {alternates.get(device.id) or 'its alternate'}",
+            ),
         )
         for device in report.devices
     ]
     devices = table(["Device", *map(figures, ("Load kW", "Failover kW", "Margin kW")), ""], rows)
     verdict = "every device stays within" if report.safe else "the devices marked OVER go past"
     single_fed = f"Left on one feed: {_racks(len(report.single_fed_demands))}."
-    single_fed += f" Cut off: {', '.join(report.demands_lost)}." if report.demands_lost else ""
     meanwhile = f" while {report.also} is down" if report.also else ""
-    return f"{devices}\n\nIf {report.failed} fails{meanwhile}, {verdict} the failover limit. {single_fed}"
+    lines = [devices, "", f"If {report.failed} fails{meanwhile}, {verdict} the failover limit. {single_fed}"]
+    lines += _lost(report, racks_hit)
+    firm, failed = [spec.id for spec in specs if not spec.can_fail], (report.failed, report.also)
+    lines += [f"The loss of {name} is not planned for." for name in firm if name in failed]
+    down = {*failed, *(device.id for device in report.devices if device.down)}
+    return "\n".join([*lines, *_assumed_up([name for name in firm if name not in down])])
+
+
+def _lost(report: FailureReport, racks_hit: Iterable[Demand]) -> Iterator[str]:
+    live, lost = {device.id for device in report.devices if not device.down}, set(report.demands_lost)
+    short = {
+        rack.id: f"{rack.id} (has {left}, needs {rack.min_cords})"
+        for rack in racks_hit
+        if rack.id in lost and (left := len(live.intersection(rack.devices)))
+    }
+    if cut_off := [name for name in report.demands_lost if name not in short]:
+        yield f"Cut off: {', '.join(cut_off)}."
+    if short:
+        yield f"Lost for too few live cords: {', '.join(short.values())}."
+
+
+def _assumed_up(devices: Sequence[str]) -> list[str]:
+    return [f"Assumed to stay up: {', '.join(devices)}."] if devices else []
 
 
 def _rack_table(racks: Sequence[Demand]) -> str:
@@ -135,6 +170,7 @@ def _rack_table(racks: Sequence[Demand]) -> str:
         f"Device {letter}": cord for letter, cord in zip("ABCDEF", cords, strict=False)
     }
     columns["Sharing"] = ["" if rack.sharing == "even" else rack.sharing for rack in racks]
+    columns["Min cords"] = [str(rack.min_cords) if rack.min_cords > 1 else "" for rack in racks]
     columns |= {"Row": [rack.row or "" for rack in racks], "Position": [rack.position or "" for rack in racks]}
     columns = {title: cells for title, cells in columns.items() if any(cells)}
     rows = zip([str(rack.id) for rack in racks], [_kw(rack.power_kw) for rack in racks], *columns.values(), strict=True)
@@ -191,8 +227,8 @@ def _kw(kilowatts: float) -> str:
     return text[:-2] + text[-2:].rstrip("0")
 
 
-def _remarks(**remarks: bool) -> str:
-    return ", ".join(remark for remark, applies in remarks.items() if applies)
+def _remarks(*remarks: str | Literal[False] | None) -> str:
+    return ", ".join(remark for remark in remarks if remark)
 
 
 def _racks(count: int) -> str:

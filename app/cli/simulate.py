@@ -90,7 +90,8 @@ def simulate(
         rack.is_plain for request in streams[0] for rack in request
     ):
         raise RefusedError(
-            Code.OUTSIDE_STRICT_POLICY, "A strict policy takes only racks with two cords that share evenly."
+            Code.OUTSIDE_STRICT_POLICY,
+            "A strict policy takes only racks with two cords that share evenly, and min_cords 1.",
         )
     draw = _plotter(plot, source=racks or Path()) if plot else None
 

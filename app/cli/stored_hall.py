@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from app.cli.remote_display import warn
 from app.domain.errors import Code
 from app.schemas.datacenters import DatacenterSpec
+from app.sheets.kept import with_kept
 
 if TYPE_CHECKING:
     from app.client import Client
@@ -29,15 +30,12 @@ def etag_file(path: Path) -> Path:
     return path.with_name(f"{path.name}.etag")
 
 
-def over_stored(given: dict[str, Any], stored: DatacenterSpec) -> dict[str, Any]:
+def over_stored(given: dict[str, Any], stored: DatacenterSpec, unstated: set[str]) -> dict[str, Any]:
     """Sheets have no place for a policy or for allowed_pairs, and must not undo them, nor open what is closed."""
     kept = {"policy", "policy_options", *(() if "segments" in given else ("allowed_pairs", "segments", "zones"))}
     before = stored.model_dump(exclude_unset=True, exclude_none=True)
-    for kind in ("devices", "segments"):
-        closed = {entry["id"] for entry in before.get(kind, ()) if entry.get("closed")}
-        for entry in given.get(kind, ()):
-            if entry["id"] in closed:
-                entry.setdefault("closed", True)
+    for kind in given.keys() & {"devices", "segments"}:
+        given[kind] = with_kept(given[kind], before.get(kind, ()), unstated)
     had_failover = any(_FAILOVER & entry.keys() for entry in [before, *before.get("devices", ())])
     if had_failover and not any(_FAILOVER & device.keys() for device in given["devices"]):
         warn(["The hall had failover limits, and the sheet gives none. Each device's is now its capacity."])

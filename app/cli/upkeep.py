@@ -1,12 +1,13 @@
 """The commands that change one thing in a hall, and leave the rest as it is."""
 
+from collections.abc import Iterable
 from typing import Annotated, Any
 
 import typer
 
 from app.cli import remote_display as display
 from app.cli.connecting import LOCAL_URL, AsJson, DryRun, HallName, Key, Url, service, warn_of_violations
-from app.cli.placing import Device, Need, Row, Segment, SharingOption, named_values
+from app.cli.placing import Adjacent, Device, MinCords, Need, Row, Segment, SharingOption, given, named_values
 from app.domain.errors import Code, RefusedError
 
 _Rename = Annotated[str | None, typer.Option(help="A new name.")]
@@ -22,16 +23,24 @@ def device(
     capacity_kw: Annotated[float | None, typer.Option(help="Its normal limit.")] = None,
     failover_kw: Annotated[float | None, typer.Option(help="Its limit while another is down.")] = None,
     failover_ratio: Annotated[float | None, typer.Option(help="That limit as a multiple.")] = None,
+    alternate: Annotated[str | None, typer.Option(help="The device that feeds it while its parent is down.")] = None,
+    no_alternate: Annotated[bool, typer.Option("--no-alternate", help="It has no second source.")] = False,
+    can_fail: Annotated[
+        bool | None, typer.Option("--can-fail/--cannot-fail", help="Whether its loss is planned for.")
+    ] = None,
+    base_load_kw: Annotated[float | None, typer.Option(help="Load on it that is not a rack.")] = None,
     rename: _Rename = None,
     allow_overload: Record = False,
     if_match: IfMatch = None,
     url: Url = LOCAL_URL,
     key: Key = None,
 ) -> None:
-    """Close, open, derate or rename a device."""
-    fields = _changes(
-        id=rename, closed=closed, capacity_kw=capacity_kw, failover_kw=failover_kw, failover_ratio=failover_ratio
-    )
+    """Close, open, derate or rename a device, or change its alternate, its base load or whether it can fail."""
+    if no_alternate and alternate is not None:
+        raise RefusedError(Code.INVALID_REQUEST, "Give --alternate or --no-alternate, not both.")
+    limits = {"capacity_kw": capacity_kw, "failover_kw": failover_kw, "failover_ratio": failover_ratio}
+    supply = {"alternate": alternate, "can_fail": can_fail, "base_load_kw": base_load_kw}
+    fields = _changes(["alternate"] if no_alternate else [], id=rename, closed=closed, **limits, **supply)
     with service(url, key) as client:
         changed = client.patch_device(hall, id, fields, allow_overload=allow_overload, if_match=if_match)
         typer.echo(changed.model_dump_json(exclude_unset=True))
@@ -90,9 +99,11 @@ def edit(
     id: Annotated[str, typer.Argument(help="The rack's name.")],
     power_kw: Annotated[float | None, typer.Option(help="Its whole power.")] = None,
     device: Device = None,
+    min_cords: MinCords = None,
     sharing: SharingOption = None,
     need: Need = None,
     group: Annotated[str | None, typer.Option(help="The group that it joins.")] = None,
+    adjacent: Adjacent = None,
     row: Row = None,
     segment: Segment = None,
     position: Annotated[str | None, typer.Option(help="Where it stands.")] = None,
@@ -108,6 +119,7 @@ def edit(
     """Change, move or rename a rack. What is not given stays as it is."""
     needs, labels = named_values(need, "a need as RESOURCE=AMOUNT"), named_values(label, "a label as NAME=VALUE")
     own = {"power_kw": power_kw, "needs": needs or None, "labels": labels or None, "group": group, "movable": movable}
+    own |= {"min_cords": min_cords, "adjacent": adjacent}
     fields = _changes(
         id=rename, devices=device or None, sharing=sharing, row=row, segment=segment, position=position, **own
     )
@@ -123,9 +135,11 @@ def make_room(
     id: Annotated[str | None, typer.Option(help="That rack's name.")] = None,
     count: Annotated[int, typer.Option(help="So many such racks.")] = 1,
     cords: Annotated[int | None, typer.Option(help="How many cords each has. By default 2.")] = None,
+    min_cords: MinCords = None,
     sharing: SharingOption = None,
     need: Need = None,
     group: Annotated[str | None, typer.Option(help="Racks of one group stand in one row.")] = None,
+    adjacent: Adjacent = None,
     empty: Annotated[list[str] | None, typer.Option(help="A device to clear of every cord; repeatable.")] = None,
     repair: Annotated[bool, typer.Option("--repair", help="End every violation.")] = False,
     max_moves: Annotated[int | None, typer.Option(help="By default 10, or 1,000 to empty or repair.")] = None,
@@ -139,6 +153,7 @@ def make_room(
     if power_kw is None and not (empty or repair):
         raise RefusedError(Code.INVALID_REQUEST, "Give a rack's power, --empty or --repair.")
     rack = {"id": id, "power_kw": power_kw, "count": count, "cords": cords, "sharing": sharing, "group": group}
+    rack |= given(min_cords=min_cords, adjacent=adjacent)
     demands = [] if power_kw is None else [rack | {"needs": named_values(need, "a need as RESOURCE=AMOUNT")}]
     request = {"demands": demands, "empty": empty or [], "repair": repair, "max_moves": max_moves}
     with service(url, key) as client:
@@ -150,7 +165,7 @@ def make_room(
         raise typer.Exit(1)
 
 
-def _changes(**fields: Any) -> dict[str, Any]:
-    if given := {name: value for name, value in fields.items() if value is not None}:
-        return given
+def _changes(cleared: Iterable[str] = (), /, **fields: Any) -> dict[str, Any]:
+    if changes := dict.fromkeys(cleared) | given(**fields):
+        return changes
     raise RefusedError(Code.INVALID_REQUEST, "Say what to change. --help lists the options.")

@@ -29,9 +29,11 @@ class RackFields(TypedDict, total=False):
     """The fields of a demand that have to do with its cords and with the floor, as the API names them."""
 
     cords: int | None
+    min_cords: int | None
     sharing: Literal["even", "standby"] | None
     needs: Mapping[str, float] | None
     group: str | None
+    adjacent: bool | None
     row: str | None
     segment: str | None
     position: str | None

@@ -1,14 +1,17 @@
 """What a pull does to a hall's devices and pairs. All else in its document is the operator's, and stays."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import combinations
 from typing import Any, NamedTuple
 
 from app.client import DatacenterSpec, DeviceSpec
 from app.netbox.errors import SyncError
+from app.netbox.supply import CutBy
 from app.sheets.findings import listed
+from app.sheets.kept import with_kept
 
-NO_ROOM_KW = 0.001
+_NO_ROOM_KW = 0.001
 
 
 class _Device(NamedTuple):
@@ -18,17 +21,41 @@ class _Device(NamedTuple):
     capacity_kw: float
     failover_kw: float
     closed: bool
+    alternate: str | None
+    can_fail: bool
+    base_load_kw: float
+
+    def __str__(self) -> str:
+        facts = [
+            f"{self.capacity_kw:g} kW, {self.failover_kw:g} kW in failover",
+            self.parent and f"under {self.parent}",
+            self.alternate and f"with the alternate {self.alternate}",
+            "" if self.can_fail else "assumed to stay up",
+            f"with a base load of {self.base_load_kw:g} kW" if self.base_load_kw else "",
+        ]
+        return ", ".join(filter(None, facts))
+
+
+def completed(
+    ratings: Sequence[DeviceSpec], stored: DatacenterSpec | None, unstated: Collection[str]
+) -> list[DeviceSpec]:
+    """With what the stored devices keep."""
+    before = (stored and stored.devices) or ()
+    return list(map(DeviceSpec.model_validate, with_kept(map(_given, ratings), map(_given, before), unstated)))
 
 
 def rated_hall(stored: DatacenterSpec | None, ratings: Sequence[DeviceSpec]) -> DatacenterSpec:
     """With no pairs yet."""
-    before = _devices(stored)
-    closed = {name for name, device in before.items() if device.closed}
-    devices = [({"closed": True} if spec.id in closed else {}) | _given(spec) for spec in ratings]
-    if len(devices) < 2:
+    if len(ratings) < 2:
         raise SyncError("The ratings list fewer than two devices, and a hall needs two that fail independently.")
     kept = _given(stored, without={"device_count", "allowed_pairs", "warnings"}) if stored else {}
-    return DatacenterSpec.model_validate(kept | {"devices": devices})
+    return DatacenterSpec.model_validate(kept | {"devices": list(map(_given, ratings))})
+
+
+def cut_by(hall: DatacenterSpec) -> CutBy:
+    # Without the floor, which may name a device that the ratings lack. `check_nothing_is_lost` explains that better.
+    wiring = hall.model_copy(update={"segments": None}).hall()
+    return {name: wiring.names(wiring.supply.cut_by[number]) for name, number in wiring.number.items()}
 
 
 def check_nothing_is_lost(
@@ -87,17 +114,20 @@ def while_recording(stored: DatacenterSpec | None, wanted: DatacenterSpec) -> Da
     A pull that stops there leaves a new panel full, not empty. Closing it would look like an operator's doing.
     """
     before, after = _devices(stored), _devices(wanted)
-    parents = {device.parent for device in after.values()}
-    devices = before | after
+    wiring = wanted.hall()
+    sources = set(wiring.names(wiring.supply.sources))
+    # A hall is refused if base loads alone break a limit, so no limit goes below those that can reach its device.
+    base_w: Counter[str] = Counter()
+    for loaded, upstream in zip(wiring.devices, wiring.supply.upstream, strict=True):
+        base_w.update(dict.fromkeys(wiring.names(upstream), loaded.base_load_w))
+    devices = {name: device._replace(base_load_kw=0) for name, device in before.items()}
     for name, device in after.items():
-        if old := before.get(name):
-            capacity_kw, failover_kw = (
-                min(old.capacity_kw, device.capacity_kw),
-                min(old.failover_kw, device.failover_kw),
-            )
-            devices[name] = device._replace(capacity_kw=capacity_kw, failover_kw=failover_kw)
-        elif name not in parents:
-            devices[name] = device._replace(capacity_kw=NO_ROOM_KW, failover_kw=NO_ROOM_KW)
+        full = device._replace(capacity_kw=_NO_ROOM_KW, failover_kw=_NO_ROOM_KW)
+        old, base_kw = before.get(name, device if name in sources else full), base_w[name] / 1000
+        devices[name] = device._replace(
+            capacity_kw=min(device.capacity_kw, max(old.capacity_kw, base_kw)),
+            failover_kw=min(device.failover_kw, max(old.failover_kw, base_kw)),
+        )
     specs = [{"id": name, **device._asdict()} for name, device in devices.items()]
     return DatacenterSpec.model_validate(_given(wanted, without={"allowed_pairs"}) | {"devices": specs})
 
@@ -106,11 +136,13 @@ def differences(stored: DatacenterSpec | None, wanted: DatacenterSpec) -> Iterat
     before, after = _devices(stored), _devices(wanted)
     for name, device in after.items():
         if name not in before:
-            under = f", under {device.parent}" if device.parent else ""
-            yield f"add the device {name}: {device.capacity_kw:g} kW, {device.failover_kw:g} kW in failover{under}"
+            yield f"add the device {name}: {device}"
         elif device != before[name]:
             yield f"change the device {name}: {changed_fields(before[name]._asdict(), device._asdict())}"
-    yield from (f"remove the device {name}" for name in before if name not in after)
+    for name, device in before.items():
+        if name not in after:
+            base_load = f", and its base load of {device.base_load_kw:g} kW" if device.base_load_kw else ""
+            yield f"remove the device {name}{base_load}"
     old_pairs, new_pairs = _pairs(stored), _pairs(wanted)
     if stored and new_pairs and not old_pairs:
         yield "allow only the pairs that are known to be cabled"
@@ -128,7 +160,15 @@ def _pairs(hall: DatacenterSpec | None) -> set[tuple[str, str]]:
 
 def _devices(hall: DatacenterSpec | None) -> dict[str, _Device]:
     return {
-        device.id: _Device(device.parent, device.capacity_w / 1000, device.failover_w / 1000, device.closed)
+        device.id: _Device(
+            device.parent,
+            device.capacity_w / 1000,
+            device.failover_w / 1000,
+            device.closed,
+            device.alternate,
+            device.can_fail,
+            device.base_load_w / 1000,
+        )
         for device in (hall.hall().devices if hall else ())
     }
 

@@ -1,6 +1,6 @@
 """Making a hall match a site of NetBox. Load is added first and released last, so a pull may stop at any step."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -28,6 +28,8 @@ class PullRequest:
     independent_panels: bool
     adopt: bool
     release_gone: bool
+    unstated: Collection[str] = ()
+    """The fields that the ratings have no column for, and that the hall's devices keep."""
 
 
 class Pull:
@@ -40,15 +42,16 @@ class Pull:
         self.inventory = netbox.read_site(request.site)
         self._held = Links(demands, self.inventory)
         request.power.check(self.inventory)
-        self.warnings = check_ratings(request.ratings, self.inventory, independent_panels=request.independent_panels)
-        parents = {device.id: device.parent for device in request.ratings}
-        self.racks = RackChanges(self.inventory, self._held, self._stored, request.power, parents, adopt=request.adopt)
+        ratings = halls.completed(request.ratings, self._stored, request.unstated)
+        self.warnings = check_ratings(ratings, self.inventory, independent_panels=request.independent_panels)
+        self._wanted = halls.rated_hall(self._stored, ratings)
+        cut_by = halls.cut_by(self._wanted)
+        self.racks = RackChanges(self.inventory, self._held, self._stored, request.power, cut_by, adopt=request.adopt)
         self.warnings += self.racks.warnings
         self.released = self.racks.gone if request.release_gone else []
 
         cords = {name: devices for name, devices in self.racks.cords.items() if name not in self.released}
-        halls.check_nothing_is_lost(self._stored, request.ratings, cords)
-        self._wanted = halls.rated_hall(self._stored, request.ratings)
+        halls.check_nothing_is_lost(self._stored, ratings, cords)
         self._interim = halls.while_recording(self._stored, self._wanted)
         listed_pairs = halls.named_pairs(request.pairs, self._wanted)
         if self._needs_pairs(is_listed=bool(listed_pairs)):

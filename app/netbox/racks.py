@@ -1,7 +1,6 @@
 """What a pull does to a hall's racks."""
 
 from collections import Counter
-from collections.abc import Mapping
 from typing import Any
 
 from pydantic import ValidationError
@@ -12,7 +11,7 @@ from app.netbox.errors import SyncError
 from app.netbox.inventory import Inventory, Rack, counted
 from app.netbox.links import Links
 from app.netbox.power import Power, PowerRule
-from app.netbox.supply import Supply
+from app.netbox.supply import CutBy, Supply
 from app.sheets.findings import listed
 
 _MOST_CORDS = 6
@@ -27,11 +26,11 @@ class RackChanges:
         held: Links,
         stored: DatacenterSpec | None,
         rule: PowerRule,
-        parents: Mapping[str, str | None],
+        cut_by: CutBy,
         *,
         adopt: bool,
     ) -> None:
-        self._inventory, self._held, self._rule, self._parents = inventory, held, rule, parents
+        self._inventory, self._held, self._rule, self._cut_by = inventory, held, rule, cut_by
         self._feeds_at = feeds_by_position(stored)
         self.added: list[DemandSpec] = []
         self.changed: list[DemandSpec] = []
@@ -64,8 +63,13 @@ class RackChanges:
         per_panel = self._inventory.feeds_per_panel(rack)
         if len(per_panel) > _MOST_CORDS:
             raise SyncError(f"{name!r} is fed from {len(per_panel)} panels, and a rack has {_MOST_CORDS} at most.")
+        if len(per_panel) < (min_cords := held.min_cords if held else 1):
+            raise SyncError(
+                f"{name!r} is fed from {counted(len(per_panel), 'panel')}, and its min_cords in Twinfeed is "
+                f"{min_cords}. Correct its feeds in NetBox, or lower that with twinfeed edit."
+            )
         feeds = [(self._inventory.panel_of(feed), feed) for feed in self._inventory.carrying(rack)]
-        supply = Supply(feeds, self._parents, self._rule.power_factor)
+        supply = Supply(feeds, self._cut_by, self._rule.power_factor, min_cords)
         power = self._rule.power_of(rack, supply, held)
         self.power_sources.setdefault(power.source.partition(" on ")[0], []).append(name)
         self._warn_of_feeds(name, rack, power, supply)

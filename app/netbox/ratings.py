@@ -13,34 +13,36 @@ def blank_sheet(inventory: Inventory) -> bytes:
     """With a byte-order mark, so that Excel shows its accents."""
     if not inventory.panels:
         raise SyncError(f"{inventory}, so there is nothing to rate.")
+    to_fill = ["parent", "capacity_kw", "failover_kw", "alternate", "can_fail", "base_load_kw"]
     rows = [
-        (inventory.panel_names[panel.id], "", "", "", panel.location.name if panel.location else "")
+        (inventory.panel_names[panel.id], *[""] * len(to_fill), panel.location.name if panel.location else "")
         for panel in inventory.panels.values()
     ]
-    return write_table(["id", "parent", "capacity_kw", "failover_kw", "location"], rows).encode("utf-8-sig")
+    return write_table(["id", *to_fill, "location"], rows).encode("utf-8-sig")
 
 
 def check_ratings(devices: Sequence[DeviceSpec], inventory: Inventory, *, independent_panels: bool) -> list[str]:
     """Gives the warnings."""
     rated = {device.id: device for device in devices}
     panels = list(inventory.panel_names.values())
-    parents = {device.parent for device in devices}
+    sources = {source for device in devices for source in (device.parent, device.alternate)}
     if missing := [panel for panel in panels if panel not in rated]:
         raise SyncError(f"The ratings have no row for {_quoted(missing)}. Every panel of the site needs one.")
-    orphans = [panel for panel in panels if rated[panel].parent is None]
+    orphans = [panel for panel in panels if rated[panel].parent is None and rated[panel].can_fail]
     if orphans and not independent_panels:
         raise SyncError(
             f"The ratings give no parent for {_quoted(orphans)}. Name the UPS that feeds each, and give that a row; "
             "or pass --independent-panels if no one failure can take down two of them."
         )
     for rack in inventory.fed_racks:
-        if upstream := [panel for panel in inventory.feeds_per_panel(rack) if panel in parents]:
+        if upstream := [panel for panel in inventory.feeds_per_panel(rack) if panel in sources]:
             raise SyncError(
-                f"{inventory.rack_names[rack.id]!r} is fed from {upstream[0]!r}, which the ratings make a parent. "
+                f"{inventory.rack_names[rack.id]!r} is fed from {upstream[0]!r}, which the ratings make a parent "
+                "or an alternate. "
                 "Racks plug into the lowest level, so give that panel's children a parent row of another name."
             )
     warnings = [f"Taken to fail independently, having no parent: {listed(orphans)}."] if orphans else []
-    if strays := [name for name in rated if name not in parents and name not in panels]:
+    if strays := [name for name in rated if name not in sources and name not in panels]:
         warnings.append(f"In the ratings, but neither a panel of the site nor a parent: {listed(strays)}.")
     return warnings
 

@@ -53,7 +53,7 @@ class PullReport(BaseModel):
         yield from _listing("Placed, but with no feeds in NetBox until place is run again", self.feeds_unwritten)
         yield from _listing("Placed in Twinfeed alone, and kept", self.in_twinfeed_alone)
         if self.state:
-            yield from _listing("Unprotected, as one failure would cut them off", sorted(self.state.unprotected))
+            yield from _listing("Unprotected, as one failure would lose them", sorted(self.state.unprotected))
 
 
 def _explained(source: str) -> str:

@@ -2,11 +2,14 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
 from app.netbox.inventory import Feed
+
+CutBy = Mapping[str, Collection[str]]
+"""For each device, the failures that are planned for and leave it with no power."""
 
 
 class _Line(NamedTuple):
@@ -16,25 +19,26 @@ class _Line(NamedTuple):
 
 
 class Supply:
-    """Made from each feed with its panel's name, and from the parent of each device in the ratings."""
+    """Made from each feed with its panel's name."""
 
     def __init__(
-        self, feeds: Sequence[tuple[str, Feed]], parents: Mapping[str, str | None], power_factor: float
+        self, feeds: Sequence[tuple[str, Feed]], cut_by: CutBy, power_factor: float, min_cords: int = 1
     ) -> None:
         lines = [_Line(panel, feed.available_va, _exact(feed.available_kw(power_factor))) for panel, feed in feeds]
-        chains = {panel: set(_up_from(panel, parents)) for panel, _ in feeds}
-        failures = [
-            [line for line in lines if lost not in chains[line.panel]] for lost in set().union(*chains.values())
-        ]
+        panels = {panel for panel, _ in feeds}
+        causes = {lost for panel in panels for lost in cut_by[panel]}
+        failures = [[line for line in lines if lost not in cut_by[line.panel]] for lost in causes]
         # One feed's failure is the worst only on a single panel. There, feeds of one type add up and none is a spare.
-        if len(chains) == 1 and len({feed.type for _, feed in feeds}) > 1:
+        if len(panels) == 1 and len({feed.type for _, feed in feeds}) > 1:
             failures += [lines[:lost] + lines[lost + 1 :] for lost in range(len(lines))]
         self._states = [lines, *filter(None, failures)]
         """The feeds that are live: all of them, and then those after each failure that leaves any."""
-        self._firm_kw = min(sum((line.kw for line in live), Fraction()) for live in self._states)
+        # A failure that loses the rack sets no bound on what it draws the rest of the time.
+        survived = [live for live in self._states if len({line.panel for line in live}) >= min_cords]
+        self._firm_kw = min(sum((line.kw for line in live), Fraction()) for live in survived)
         self.firm_kw = float(self._firm_kw)
-        """What the feeds deliver after the worst of those failures."""
-        self.firm_va = min(sum(line.va for line in live) for live in self._states)
+        """What the feeds deliver after the worst failure that the rack survives."""
+        self.firm_va = min(sum(line.va for line in live) for live in survived)
 
     def covering_kw(self, power_kw: float) -> float:
         """The least power whose even shares by panel cover what each panel really carries, in every state.
@@ -57,15 +61,6 @@ def _panel_loads(drawn_kw: Fraction, live: Sequence[_Line]) -> list[Fraction]:
         loads[line.panel] += share_kw
         drawn_kw -= share_kw
     return list(loads.values())
-
-
-def _up_from(device: str | None, parents: Mapping[str, str | None]) -> Iterator[str]:
-    """The device and all above it. A loop in the ratings is refused later, with the hall."""
-    seen = set()
-    while device is not None and device not in seen:
-        seen.add(device)
-        yield device
-        device = parents.get(device)
 
 
 def _exact(kilowatts: float) -> Fraction:

@@ -20,9 +20,12 @@ def split(hall: Hall, specs: Sequence[DemandSpec]) -> tuple[list[Placed], list[R
     singles = [
         (single.id, single.rack(hall, installed=bool(single.position))) for spec in specs for single in spec.singles()
     ]
-    for shape, name in {rack.anywhere: name for name, rack in reversed(singles)}.items():
+    for shape, name in {rack.anywhere: name for name, rack in reversed(singles) if not rack.devices}.items():
         if is_shut_out(empty, shape, pools):
-            most = show_kw(to_kw(largest_placeable_w(empty, shape, pools) or 0))
+            if (largest_w := largest_placeable_w(empty, shape, pools)) is None:
+                wanted = f"{shape.cords} cords, of which every failure leaves {shape.min_cords}"
+                raise RefusedError(Code.DEMAND_TOO_LARGE, f"No place meets the needs of rack '{name}' with {wanted}.")
+            most = show_kw(to_kw(largest_w))
             raise RefusedError(Code.DEMAND_TOO_LARGE, f"Rack '{name}' is too large: no place carries over {most}.")
     installed = []
     for name, rack in sorted(singles, key=lambda single: not single[1].position):

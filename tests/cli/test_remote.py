@@ -133,7 +133,7 @@ def test_a_floor_from_the_commands(run, http):
 
     shown = run("show", hall.name).stdout
     assert ["cdu-1", "liquid_kw", "80.0", "600.0"] in rows(shown)
-    assert "One failure would cut off: switch." in shown
+    assert "One failure would lose: switch." in shown
     assert "Cut off: switch." in run("failure", hall.name, "ups-b").stdout
     room = run("headroom", hall.name, 50, "--need", "liquid_kw=250").stdout
     assert room.startswith("Room for 2 racks of 50 kW. No more can.\nWhat runs out first: liquid_kw.")

@@ -103,3 +103,21 @@ def test_on_a_floor_groups_arrive_whole_and_named_positions_are_installed():
     )
     result = json.loads(invoke("pods.csv", "--hall", str(floor), "-p", "first_fit", "--format", "json").stdout)
     assert (result["results"][0]["demands"], result["upper_bound_kw"]) == (21, 97)
+
+
+def test_a_sheet_of_racks_that_need_several_cords_is_simulated():
+    hall = ["--hall", EXAMPLE_HALL.replace("hall.json", "four-feeds.json"), "-p", "first_fit", "--format", "json"]
+    header = "id,power_kw,count,cords,min_cords,group,adjacent\n"
+    Path("pods.csv").write_text(header + "a,100,4,4,3,a,yes\nb,100,2,4,3,b,yes\nc,100,1,4,3,,\n")
+    assert json.loads(invoke("pods.csv", *hall).stdout)["results"][0]["placed_kw"] == 600
+    Path("pods.csv").write_text(header + "a,10,1,4,4,,\n")
+    with pytest.raises(RefusedError, match="4 cords, of which every failure leaves 4"):
+        invoke("pods.csv", *hall)
+
+
+def test_an_installed_rack_may_have_cords_that_no_policy_would_pick():
+    Path("wide.csv").write_text("id,power_kw,devices\nold,10,pdu-a1 pdu-a2 pdu-b1 pdu-b2\nnew,5,\n")
+    sides = "".join(f"{side},,99\npdu-{side}1,{side},50\npdu-{side}2,{side},50\n" for side in "ab")
+    Path("devices.csv").write_text("id,parent,capacity_kw\n" + sides)
+    shown = invoke("wide.csv", "--hall", "devices.csv", "-p", "first_fit", "--format", "json")
+    assert json.loads(shown.stdout)["results"][0]["placed_kw"] == 15

@@ -70,7 +70,7 @@ def test_an_answer_that_is_not_the_next_page(operator, answered, answer, status,
         ("A2,UPS-A", "A2,TBD", "no parent for 'A2'"),
         ("A2,UPS-A", "A2,UPS-C", "its parent 'UPS-C' is not a device"),
         ("A2,UPS-A", "A2,A1", "'R1' is fed from 'A1', which the ratings make a parent"),
-        ("UPS-B,,", "UPS-B,UPS-A,", "at least two different roots"),
+        ("UPS-B,,", "UPS-B,UPS-A,", "a column titled can_fail"),
     ],
 )
 def test_bad_ratings(operator, old, new, cause):

@@ -8,6 +8,7 @@ from types import SimpleNamespace
 import pytest
 
 from app.client import Client, DeviceSpec
+from app.netbox.errors import SyncError
 from app.netbox.inventory import Feed, Inventory, Panel, Rack, Site
 from app.netbox.power import PowerRule
 from app.netbox.pull import Pull, PullRequest
@@ -16,6 +17,7 @@ from tests.support.halls import HallOverHttp, expect
 
 PANELS = [f"{side}{number}" for side in "ABC" for number in (1, 2, 3)]
 PARENTS = {panel: f"UPS-{panel[0]}" for panel in PANELS} | dict.fromkeys(["UPS-A", "UPS-B", "UPS-C"])
+CUT_BY = {panel: [panel, PARENTS[panel]] for panel in PANELS}
 LARGE = {"voltage": 400, "amperage": 32, "phase": "three-phase"}  # 17,736 VA
 HALF = LARGE | {"amperage": 16}  # 8,868 VA
 SMALL = {"voltage": 120, "amperage": 15, "phase": "single-phase"}  # 1,440 VA
@@ -40,17 +42,18 @@ def site_with(cords):
 
 def supply_of(cords):
     site = site_with(cords)
-    return Supply([(site.panel_of(feed), feed) for feed in site.feeds], PARENTS, power_factor=1)
+    return Supply([(site.panel_of(feed), feed) for feed in site.feeds], CUT_BY, power_factor=1)
 
 
 @pytest.fixture
 def pull(server, tmp_path):
     """Pulls a rack with these feeds, always into the same hall, and gives that."""
     hall = HallOverHttp(server.http, tmp_path.name)
-    ratings = [DeviceSpec(id=name, parent=parent, capacity_kw=200, failover_kw=300) for name, parent in PARENTS.items()]
-    request = PullRequest(hall.name, "site", ratings, PowerRule(1, None), ["A1,B1"], False, False, False)
 
-    def pulled(cords):
+    def pulled(cords, unstated=(), **changed):
+        usual = {name: {"parent": parent, "capacity_kw": 200, "failover_kw": 300} for name, parent in PARENTS.items()}
+        ratings = [DeviceSpec(id=name, **usual.get(name, {}) | changed.get(name, {})) for name in usual | changed]
+        request = PullRequest(hall.name, "site", ratings, PowerRule(1, None), ["A1,B1"], False, False, False, unstated)
         netbox = SimpleNamespace(read_site=lambda _: site_with(cords))
         with closing(Client(server.url)) as client:
             Pull(client, netbox, request).carry_out()
@@ -109,3 +112,30 @@ def test_the_raised_power_is_the_least_that_covers_each_panel_in_every_failure(s
             assert loads.total() == drawn_w
             needed_w = max(needed_w, max(loads.values()) * len(loads))
     assert supply.covering_kw(drawn_w / 1000) == pytest.approx(needed_w / 1000, abs=0.02)
+
+
+def test_failures_are_counted_as_the_hall_counts_them(pull):
+    cords = on("A1 A2 B1", LARGE)
+    assert pull(cords).state()["placed_kw"] == 17.736
+    assert pull(cords, A2={"alternate": "UPS-C"}).state()["placed_kw"] == 35.472
+    assert pull(cords, **{"UPS-A": {"can_fail": False}}).state()["placed_kw"] == 35.472
+
+
+def test_a_base_load_may_come_with_a_new_panel_or_a_higher_rating(pull):
+    hall = pull(on("A1 B1", LARGE), A1={"base_load_kw": 30})
+    pull(
+        on("A1 A1 B1 B1", LARGE),
+        C1={"base_load_kw": 400, "capacity_kw": 500, "failover_kw": 500, "parent": "big"},
+        big={"capacity_kw": 500},
+    )
+    loads = {device["id"]: device["load_kw"] for device in hall.state()["devices"]}
+    assert (loads["A1"], loads["big"], hall.state()["violations"]) == (17.736, 400, [])
+
+
+def test_a_rack_keeps_its_min_cords_and_counts_as_what_it_can_draw_with_them(pull):
+    hall = pull(on("A1 B1 C1", LARGE))
+    expect(200, hall.put_demand("R1", 1, min_cords=2, group="pod", adjacent=True))
+    (rack,) = pull(on("A1 A2 B1", LARGE)).demands()
+    assert (rack["power_kw"], rack["min_cords"], rack["adjacent"]) == (35.472, 2, True)
+    with pytest.raises(SyncError, match="1 panel, and its min_cords in Twinfeed is 2"):
+        pull(on("A1", LARGE))

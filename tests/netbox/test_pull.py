@@ -39,7 +39,7 @@ def test_every_fed_rack_of_the_site_is_counted_and_a_second_pull_changes_nothing
         "Power of 9 racks: the VA that their feeds deliver after the worst failure, times the power factor.",
         "Racks with no feed: New/é, Sized.",
         "Feeds with no rack, whose load is not counted: Chiller on =Spare.",
-        "would cut them off: Closet (NetBox 3), Closet (NetBox 4), Limping, One panel.",
+        "would lose them: Closet (NetBox 3), Closet (NetBox 4), Limping, One panel.",
         "Limping is counted on its active feeds alone, without F8.1 (failed).",
         "Uneven has 2 feeds on A2 and 1 feed on B2, east.",
         "No limit is broken.",
@@ -235,3 +235,19 @@ def test_a_site_that_gains_a_feed_while_it_is_read_is_read_again(operator):
     operator.netbox.faults.extend([*passing(7), add_a_feed])
     assert "21 feeds" in operator.pull()
     assert operator.racks() == PULLED | {"New/é": (2.65, "A1")}
+
+
+def test_the_diagram_follows_the_ratings_where_they_have_its_columns(operator):
+    header, *rows = RATINGS.splitlines()
+    stated = [row + (",UPS-B,no,3" if row.startswith("A1,") else ",,,") for row in rows]
+    columns = f"{header},alternate,can_fail,base_load_kw"
+
+    def pulled(*lines):
+        operator.rate("\n".join(lines))
+        operator.pull()
+        device = next(device for device in operator.hall.state()["devices"] if device["id"] == "A1")
+        return device["alternate"], device["can_fail"], device["base_load_kw"]
+
+    assert pulled(columns, *stated) == ("UPS-B", False, 3)
+    assert pulled(header, *rows) == ("UPS-B", False, 3)
+    assert pulled(columns, *(f"{row},,," for row in rows)) == (None, True, 0)

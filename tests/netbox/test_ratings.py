@@ -12,10 +12,10 @@ def test_the_sheet_has_every_panel_and_no_made_up_figure(operator):
     assert "6 panels" in write_ratings(operator)
     rows = list(csv.DictReader(operator.ratings.read_text(encoding="utf-8-sig").splitlines()))
     assert [row["id"] for row in rows] == ["A1", "B1", "A2", B2, "'=Spare", "Réserve"]
-    assert {row[title] for row in rows for title in ("parent", "capacity_kw", "failover_kw")} == {""}
+    assert {row[title] for row in rows for title in ("parent", "capacity_kw", "failover_kw", "can_fail")} == {""}
     assert "no capacity is given" in operator.pull("--independent-panels", status=1)
 
-    operator.rate(operator.ratings.read_text(encoding="utf-8").replace('"","",""', '"",40,""'))
+    operator.rate(operator.ratings.read_text(encoding="utf-8").replace(',""' * 6, ',"",40' + ',""' * 4))
     operator.pull("--independent-panels")
     assert [device["id"] for device in operator.spec()["devices"]] == ["A1", "B1", "A2", B2, "=Spare", "Réserve"]
 
