@@ -158,6 +158,6 @@ def test_an_instruction_to_plug_in_goes_when_the_rack_is_moved(server, hall, vis
 def test_unprotected_racks_are_named_and_listed(server, hall, visit):
     halls.expect(201, hall.batch([{"id": "lone", "power_kw": 5, "cords": 1}, {"id": "safe", "power_kw": 5}]))
     page = visit(server, hall)
-    expect(page.locator("#notices")).to_contain_text("1 unprotected rack: one failure could cut off lone.")
+    expect(page.locator("#notices")).to_contain_text("1 unprotected rack: one failure could lose lone.")
     button(page, "List them").click()
     expect(page.locator("#rack-rows th")).to_have_text(["lone"])

@@ -16,11 +16,12 @@ export function rowsOf({ segments }) {
   }));
 }
 
-export const COOLING = "cooling_kw";
+export const [COOLING, POWER] = ["cooling_kw", "power_kw"];
 
 export const resourcesOf = ({ zones }) => [...new Set(zones.flatMap((zone) => Object.keys(zone.limits)))];
 
 /** A resource may be named like anything, `constructor` included. */
 export const amountIn = (amounts, resource) => (Object.hasOwn(amounts, resource) ? amounts[resource] : undefined);
 
-export const needOf = (rack, resource) => amountIn(rack.needs, resource) ?? (resource === COOLING ? rack.power_kw : 0);
+export const needOf = (rack, resource) =>
+  amountIn(rack.needs, resource) ?? ([COOLING, POWER].includes(resource) ? rack.power_kw : 0);

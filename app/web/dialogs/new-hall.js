@@ -5,6 +5,7 @@ import { DESIGNS, hallOf } from "../core/designs.js";
 import { element, fill, joined, list, named, note } from "../core/dom.js";
 import { count } from "../core/format.js";
 import { go, refresh } from "../core/store.js";
+import { sourcesOf } from "../core/tree.js";
 import { Dialog } from "../parts/dialog.js";
 import { choiceField, countField, figureField, inLine, numberIn, textField, textIn } from "../parts/forms.js";
 import { SheetReader } from "../parts/sheet-reader.js";
@@ -126,9 +127,9 @@ function summaryOf(spec, ...more) {
   const segments = spec.segments ?? [];
   const rows = new Set(segments.map((segment) => segment.row ?? segment.id));
   const positions = segments.reduce((sum, { positions }) => sum + (positions.length ?? positions), 0);
-  const parents = new Set(spec.devices.map((device) => device.parent));
+  const sources = sourcesOf(spec.devices);
   const cabled = new Set(segments.flatMap((segment) => segment.devices));
-  const idle = segments.length ? spec.devices.filter(({ id }) => !parents.has(id) && !cabled.has(id)).length : 0;
+  const idle = segments.length ? spec.devices.filter(({ id }) => !sources.has(id) && !cabled.has(id)).length : 0;
   const sizes = [
     count(spec.devices.length, "device"),
     ...(positions ? [count(rows.size, "row"), count(positions, "position")] : []),

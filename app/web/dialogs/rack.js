@@ -40,6 +40,8 @@ export function editRack(hall, rack, tell) {
     ...(isChanged(power) && { power_kw: numberIn(power) }),
     ...(isChanged(position) && { position: textIn(position) }),
     ...(isChanged(group) && { group: textIn(group) ?? null }),
+    // Only a rack of a group can be adjacent.
+    ...(rack.adjacent && !textIn(group) && { adjacent: false }),
     ...(feeds.isChanged() && { devices: feeds.names() ?? [] }),
     ...(needs.isChanged() && { needs: needs.amounts() }),
     ...(textIn(sharing) !== rack.sharing && { sharing: textIn(sharing) }),

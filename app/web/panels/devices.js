@@ -99,5 +99,6 @@ const outage = (isFailed) => (isFailed ? tag("solid", "failed") : tag("muted", "
 function remark(device, failure, load) {
   if (!failure) return device.worst_failure;
   const change = load - device.load_kw;
-  return change ? `${change > 0 ? "+" : "−"}${roughly(Math.abs(change))}` : "";
+  const transfer = failure.byId.get(device.id)?.on_alternate && `on ${device.alternate}`;
+  return [change && `${change > 0 ? "+" : "−"}${roughly(Math.abs(change))}`, transfer].filter(Boolean).join(", ");
 }

@@ -4,6 +4,7 @@
 import { element } from "../core/dom.js";
 import { count, exactly, kw, percent, roughly } from "../core/format.js";
 import { amountIn, needOf } from "../core/rows.js";
+import { strainedIn } from "../core/tree.js";
 import { limitName } from "../parts/limits.js";
 
 const key = (kind, text, level = 0) => element("span", {}, element(`i.cell.${kind}`, { "--level": level }), text);
@@ -64,18 +65,19 @@ export function byResource({ state }, racks, resource) {
 
 const FATES = {
   lost: "Cut off",
+  short: "Lost for too few feeds",
   over: "On an overloaded device",
   hit: "Loses a feed",
   calm: "Keeps every feed",
 };
 
 export function byFailure({ tree, failure }, racks) {
-  const strained = new Set();
-  // Parents come first in the tree.
-  for (const { id, parent } of tree) if (failure.byId.get(id)?.margin_kw < 0 || strained.has(parent)) strained.add(id);
-  const fateOf = ({ devices }) => {
+  const strained = strainedIn(tree, failure);
+  const patternOf = (fate) => (fate === "short" ? "lost" : fate);
+  const fateOf = ({ devices, min_cords: minCords }) => {
     const live = devices.filter((device) => !failure.down.has(device));
     if (!live.length) return "lost";
+    if (live.length < minCords) return "short";
     if (live.some((device) => strained.has(device))) return "over";
     return live.length < devices.length ? "hit" : "calm";
   };
@@ -85,11 +87,11 @@ export function byFailure({ tree, failure }, racks) {
     (rack) => rack.row,
   );
   return {
-    look: (rack) => ({ level: 0, kind: fateOf(rack), says: FATES[fateOf(rack)].toLowerCase() }),
+    look: (rack) => ({ level: 0, kind: patternOf(fateOf(rack)), says: FATES[fateOf(rack)].toLowerCase() }),
     rowEnd: ({ id }) => touched.has(id) && `${touched.get(id).length} hit`,
     legend: Object.entries(FATES)
       .filter(([fate]) => byFate.has(fate))
-      .map(([fate, text]) => key(`rack.${fate}`, `${text}: ${count(byFate.get(fate).length, "rack")}`)),
+      .map(([fate, text]) => key(`rack.${patternOf(fate)}`, `${text}: ${count(byFate.get(fate).length, "rack")}`)),
   };
 }
 

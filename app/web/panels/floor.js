@@ -176,7 +176,8 @@ function painter({ tree }, view, racks, withFigures) {
     const taken = row.segments
       .flatMap((segment) => segment.positions)
       .filter((position) => standing.has(position)).length;
-    const end = limit ? `ruled out by ${limit}` : view.rowEnd(row);
+    const isRuledOut = blocked.get(row.id) !== "not_searched";
+    const end = limit ? `${isRuledOut ? "ruled out by " : ""}${limit}` : view.rowEnd(row);
     const summary = [`Row ${row.id}`, `${taken} of ${row.size} taken`, end].filter(Boolean).join(", ");
     return element(
       limit ? "div.floor-row.blocked" : "div.floor-row",

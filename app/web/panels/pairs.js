@@ -24,7 +24,7 @@ level.addEventListener("input", draw);
 function draw() {
   const { tree, spec, state, failure } = shown.hall;
   const leaves = tree.filter((device) => device.isLeaf);
-  const { groups, perGroup } = grouped(leaves, level.value === "roots" ? "root" : "id");
+  const { groups, perGroup } = grouped(leaves, level.value === "roots" ? "top" : "id");
   const circuits = [...state.pairs, ...state.other_circuits];
   const pairs = circuits.filter(({ devices }) => devices.length === 2);
   const otherKw = totalKw(circuits.filter(({ devices }) => devices.length !== 2));
@@ -85,10 +85,10 @@ function grouped(leaves, field) {
 
 function cellsOf(groups, loadedPairs, allowedPairs) {
   const groupOf = new Map(groups.flatMap((group, index) => group.leaves.map((leaf) => [leaf.id, index])));
-  const roots = groups.map((group) => new Set(group.leaves.map((leaf) => leaf.root)));
-  const spanTwoRoots = (one, other) => one.size > 1 || other.size > 1 || !other.has([...one][0]);
-  const cells = roots.map((one) =>
-    roots.map((other) => ({ powerKw: 0, isCabled: !allowedPairs && spanTwoRoots(one, other) })),
+  const domains = groups.map((group) => new Set(group.leaves.map((leaf) => leaf.domain)));
+  const spanTwoDomains = (one, other) => one.size > 1 || other.size > 1 || !other.has([...one][0]);
+  const cells = domains.map((one) =>
+    domains.map((other) => ({ powerKw: 0, isCabled: !allowedPairs && spanTwoDomains(one, other) })),
   );
   const cellsFor = (devices) => {
     const [row, column] = devices.map((id) => groupOf.get(id));

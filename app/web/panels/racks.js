@@ -67,7 +67,9 @@ function row(rack, flags) {
   const live = rack.devices.filter((device) => !isDown(device)).length;
   const remarks = [
     rack.sharing === "standby" && tag("muted", "standby"),
-    live < rack.devices.length && live <= 1 && (live ? tag("warn", "one feed") : tag("bad", "cut off")),
+    live < rack.min_cords
+      ? tag("bad", live ? "too few feeds" : "cut off")
+      : live === 1 && live < rack.devices.length && tag("warn", "one feed"),
     flags.map((flag) => tag("warn", flag)),
   ];
   const edit = {

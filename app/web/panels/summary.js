@@ -9,7 +9,7 @@ import { listRacksThatAre, openImport } from "./racks.js";
 
 const MOST_VIOLATIONS_LISTED = 5;
 const MOST_RACKS_NAMED = 5;
-const CAUSES = { cabling: "how racks are cabled", closed: "closed parts", cooling_kw: "cooling" };
+const CAUSES = { cabling: "how racks are cabled", closed: "closed parts", cooling_kw: "cooling", power_kw: "power caps" };
 
 watchHall(({ spec, state }) => {
   const closed = state.devices.filter((device) => device.closed).length;
@@ -34,7 +34,7 @@ watchHall(({ spec, state }) => {
     !state.demand_count &&
       withButton(note("info", "This hall is empty. If it has racks, record them first."), "Import racks…", openImport),
     brokenLimits(state.violations),
-    racksThatAre("unprotected", state.unprotected, "one failure could cut off"),
+    racksThatAre("unprotected", state.unprotected, "one failure could lose"),
     racksThatAre("unlocated", state.unlocated, "nothing is placed until a position is given to"),
     (spec.warnings ?? []).map((text) => note("warn", text)),
   );

@@ -8,6 +8,7 @@ const MOST_ROWS_NAMED = 8;
 const RESOURCES = new Map([
   ["cooling_kw", "cooling"],
   ["liquid_kw", "liquid cooling"],
+  ["power_kw", "power cap"],
 ]);
 const LIMITS = new Map([
   ...RESOURCES,
@@ -15,6 +16,8 @@ const LIMITS = new Map([
   ["request", "not asked for"],
   ["group", "group elsewhere"],
   ["cords", "too few feeds"],
+  ["adjacent", "no room side by side"],
+  ["not_searched", "not searched"],
 ]);
 
 export const limitName = (limit) => LIMITS.get(limit) ?? limit;

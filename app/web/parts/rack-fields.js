@@ -1,7 +1,7 @@
 // The controls that describe a rack, the same for a new one as for one that is changed.
 
 import { element } from "../core/dom.js";
-import { amountIn, COOLING, resourcesOf } from "../core/rows.js";
+import { amountIn, COOLING, POWER, resourcesOf } from "../core/rows.js";
 import { choiceField, figureField, inLine, isChanged, numberIn, textField, textIn } from "./forms.js";
 import { resourceTitle } from "./limits.js";
 
@@ -46,12 +46,13 @@ export class FeedFields {
   }
 }
 
-/** One field for each resource that the hall's zones limit. */
+/** One field for each resource that the hall's zones limit, but for power, which has its own. */
 export class NeedFields {
   #fields;
 
   constructor({ state }, needs = {}) {
-    this.#fields = resourcesOf(state).map((resource) => {
+    const resources = resourcesOf(state).filter((resource) => resource !== POWER);
+    this.#fields = resources.map((resource) => {
       const placeholder = resource === COOLING ? "its power" : "none";
       return [
         resource,

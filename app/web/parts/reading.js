@@ -30,6 +30,8 @@ const FIELDS = {
   capacity_kva: "Capacity, in kVA",
   failover_kw: "Failover limit, in kW",
   failover_kva: "Failover limit, in kVA",
+  base_load_kw: "Base load, in kW",
+  min_cords: "Fewest live cords",
   ignore: "Leave out",
 };
 

@@ -20,6 +20,7 @@ const EXPLANATIONS = {
   no_capacity: ({ largest_placeable_kw: largest, blocked_by: blockedBy }, request) => {
     const limit = largest > 0 ? `The largest rack that fits is ${kw(largest)}.` : "Nothing more fits.";
     const isTooLarge = request?.power_kw > largest;
+    if (blockedBy?.rows.not_searched) return ["No room was found"];
     if (blockedBy && request) return ["No room", ["Every row is ruled out. ", isTooLarge && limit]];
     const reason = () =>
       `No open pair can take ${kw(request.power_kw)} within its limits, in normal running and in every failure. `;
