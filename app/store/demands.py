@@ -1,5 +1,6 @@
 """Demands, in the order they were placed."""
 
+from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from itertools import zip_longest
 from typing import Any
@@ -80,11 +81,14 @@ def latest(transaction: Transaction, datacenter: str, count: int) -> list[Demand
     return list(map(from_record, transaction.execute(query, {"here": datacenter})))[::-1]
 
 
-def circuits(transaction: Transaction, datacenter: str) -> list[tuple[NamedCircuit, int]]:
-    """All that demands are on, also those on which they draw nothing, each with every `min_cords` that occurs there."""
-    query = select(demands.c.min_cords, demands.c.standby, *_CORDS).where(_HERE).distinct()
-    rows = transaction.execute(query, {"here": datacenter})
-    return sorted({(NamedCircuit.of(list(filter(None, cords)), standby), least) for least, standby, *cords in rows})
+def circuits(transaction: Transaction, datacenter: str) -> dict[tuple[NamedCircuit, int], int]:
+    """How many demands each circuit has with each `min_cords`, also where they draw nothing."""
+    alike = (demands.c.min_cords, demands.c.standby, *_CORDS)
+    rows = transaction.execute(select(func.count(), *alike).where(_HERE).group_by(*alike), {"here": datacenter})
+    counts = Counter[tuple[NamedCircuit, int]]()
+    for racks, least, standby, *cords in rows:
+        counts[NamedCircuit.of(list(filter(None, cords)), standby), least] += racks
+    return dict(sorted(counts.items()))
 
 
 def count(transaction: Transaction, datacenter: str) -> int:

@@ -34,6 +34,34 @@ def test_metrics_add_up_over_several_workers(tmp_path, sqlite_url):
         assert ("twinfeed_placed_watts", name) not in scrape(http)
 
 
+def test_the_metrics_follow_a_hall_as_it_loses_and_regains_redundancy(http, new_hall):
+    hall = new_hall(device_count=2, capacity_kw=100, failover_kw=160, sustained_kw=120)
+
+    def figures():
+        seen, state = scrape(http), hall.state()
+        counts = seen["twinfeed_violations", hall.name], seen["twinfeed_unprotected_demands", hall.name]
+        assert counts == (len(state["violations"]), len(state["unprotected"]))
+        return *counts, *(seen["twinfeed_fullest_device_ratio", hall.name, name] for name in ("failover", "sustained"))
+
+    assert figures() == (0, 0, 0, 0)
+    expect(201, hall.place(80, shed_to_kw=30))
+    assert figures() == (0, 0, 80 / 160, 30 / 120)
+    expect(201, hall.batch([{"id": "one-cord", "power_kw": 5, "devices": ["d2"], "count": 2}]))
+    expect(201, hall.place(0, devices=["d1"]))
+    for devices in (["d1", "d2"], ["d2", "d1"]):
+        expect(201, hall.place(0, devices=devices, min_cords=2, allow_overload=True))
+    assert figures() == (0, 5, 90 / 160, 40 / 120)
+    expect(201, hall.place(90, "too-much", devices=["d1", "d2"], allow_overload=True))
+    assert figures() == (3, 5, 180 / 160, 130 / 120)
+    expect(204, hall.release("too-much"))
+    expect(204, hall.release("one-cord-1"))
+    assert figures() == (0, 4, 85 / 160, 35 / 120)
+
+
+def test_a_hall_with_no_sustained_limit_has_no_share_of_one(http, hall):
+    assert [key[2] for key in scrape(http) if key[:2] == ("twinfeed_fullest_device_ratio", hall.name)] == ["failover"]
+
+
 def test_each_request_is_one_json_line_under_its_id(shared_server):
     server = shared_server("sqlite")
     assert (

@@ -23,6 +23,7 @@ from app.services.halls import floor_reports
 from app.services.halls.live_hall import LiveHall
 from app.services.halls.opening import Halls
 from app.services.halls.paging import page_of, version_in
+from app.services.halls.redundancy import Redundancy, redundancy, unprotected_ids
 from app.services.halls.refusals import no_such_datacenter
 from app.services.halls.violations import violation
 from app.store import demands, events
@@ -32,6 +33,11 @@ from app.store.database import Database, Transaction
 def totals(halls: Halls, name: str) -> Totals:
     with halls.reading(name) as (_, live):
         return _totals(live, balance(live.loads))
+
+
+def totals_and_redundancy(halls: Halls, name: str) -> tuple[Totals, Redundancy]:
+    with halls.reading(name) as (transaction, live):
+        return _totals(live, balance(live.loads)), redundancy(transaction, live)
 
 
 def state(halls: Halls, name: str) -> State:
@@ -51,7 +57,7 @@ def state(halls: Halls, name: str) -> State:
                 for place, names, kw in circuits
                 if not place.is_plain
             ],
-            unprotected=_unprotected(transaction, live),
+            unprotected=unprotected_ids(transaction, live),
             unlocated=demands.unlocated_ids(transaction, name) if live.unlocated else [],
             rows=floor_reports.rows(loads),
             stranded=floor_reports.stranding(loads),
@@ -133,17 +139,6 @@ def _shed(transaction: Transaction, live: LiveHall, outage: Outage) -> tuple[lis
     chosen, relief = cuts_for(hall, outage, [demand.placed(hall) for demand in willing])
     cuts = [Cut(id=str(willing[number].id), to_kw=willing[number].shed_to_kw or 0) for number in chosen]
     return cuts, [load - relief.get(device, 0) for device, load in enumerate(outage.load)]
-
-
-def _unprotected(transaction: Transaction, live: LiveHall) -> list[str]:
-    """Those that one failure would lose. The loads would miss the ones that draw no power."""
-    hall, name = live.hall, live.head.name
-    circuits = demands.circuits(transaction, name)
-    feeds = {
-        circuit.devices[0] for circuit, least in circuits if not hall.survives(hall.find_all(circuit.devices), least)
-    }
-    on_those = demands.on_devices(transaction, name, feeds)
-    return [str(demand.id) for demand in on_those if not hall.survives(hall.find_all(demand.devices), demand.min_cords)]
 
 
 def _device_state(loads: Loads, number: int) -> DeviceState:

@@ -18,6 +18,7 @@ from app.schemas.plans import JobStatus
 from app.schemas.reports import Totals
 from app.services.halls import reports
 from app.services.halls.opening import Halls
+from app.services.halls.redundancy import Redundancy
 from app.store import datacenters, jobs
 from app.store.datacenters import Head
 
@@ -35,7 +36,7 @@ _POWERS = {
 class Scraper(Collector):
     def __init__(self, halls: Halls) -> None:
         self._halls = halls
-        self._totals: dict[Head, Totals] = {}
+        self._figures: dict[Head, tuple[Totals, Redundancy]] = {}
         self._one_at_a_time = threading.Lock()
 
     def scrape(self) -> bytes:
@@ -63,31 +64,46 @@ class Scraper(Collector):
             job_counts.add_metric([status], by_status.get(status, 0))
         yield job_counts
         demand_counts = GaugeMetricFamily("twinfeed_demands", "Demands held.", labels=["datacenter"])
-        for head, totals in self._totals.items():
+        for head, (totals, _) in self._figures.items():
             demand_counts.add_metric([head.name], totals.demand_count)
         yield demand_counts
         for name, meaning in _POWERS.items():
             gauge = GaugeMetricFamily(f"twinfeed_{name}_watts", meaning, labels=["datacenter"])
-            for head, totals in self._totals.items():
+            for head, (totals, _) in self._figures.items():
                 gauge.add_metric([head.name], to_watts(getattr(totals, f"{name}_kw")))
             yield gauge
+        yield from self._redundancy()
         yield from self._floors()
 
     def _catch_up(self, heads: list[Head]) -> int:
-        """Works out the totals that have changed, oldest first. Returns how many there was no time for."""
+        """Works out the figures that have changed, oldest first. Returns how many there was no time for."""
         deadline, names = Deadline.after(_LONGEST_SCRAPE_S), {head.name for head in heads}
-        self._totals = {head: totals for head, totals in self._totals.items() if head.name in names}
-        last = {head.name: head for head in self._totals}
+        self._figures = {head: figures for head, figures in self._figures.items() if head.name in names}
+        last = {head.name: head for head in self._figures}
         turn = {name: number for number, name in enumerate(last)}
-        changed = sorted((head for head in heads if head not in self._totals), key=lambda head: turn.get(head.name, -1))
+        changed = [head for head in heads if head not in self._figures]
+        changed.sort(key=lambda head: turn.get(head.name, -1))
         for done, head in enumerate(changed):
             if deadline.passed:
                 return len(changed) - done
-            self._totals.pop(last.get(head.name, head), None)
+            self._figures.pop(last.get(head.name, head), None)
             # The hall may have been deleted meanwhile.
             with suppress(RefusedError):
-                self._totals[head] = reports.totals(self._halls, head.name)
+                self._figures[head] = reports.totals_and_redundancy(self._halls, head.name)
         return 0
+
+    def _redundancy(self) -> Iterator[GaugeMetricFamily]:
+        violations = GaugeMetricFamily("twinfeed_violations", "Limits that are broken.", labels=["datacenter"])
+        meaning = "Demands that some one failure would lose."
+        unprotected = GaugeMetricFamily("twinfeed_unprotected_demands", meaning, labels=["datacenter"])
+        meaning = "The greatest share of this limit that any device would carry under any one failure."
+        fullest = GaugeMetricFamily("twinfeed_fullest_device_ratio", meaning, labels=["datacenter", "limit"])
+        for head, (_, redundancy) in self._figures.items():
+            violations.add_metric([head.name], redundancy.violations)
+            unprotected.add_metric([head.name], redundancy.unprotected)
+            for limit, share in redundancy.fullest.items():
+                fullest.add_metric([head.name, limit], share)
+        yield from (violations, unprotected, fullest)
 
     def _floors(self) -> Iterator[GaugeMetricFamily]:
         positions = GaugeMetricFamily("twinfeed_positions", "Rack positions.", labels=["datacenter"])
@@ -95,7 +111,7 @@ class Scraper(Collector):
         labels = ["datacenter", "zone", "resource"]
         limit = GaugeMetricFamily("twinfeed_zone_limit", "A zone's limit, in the resource's own unit.", labels=labels)
         used = GaugeMetricFamily("twinfeed_zone_used", "What a zone's racks need, in the same unit.", labels=labels)
-        for head, totals in self._totals.items():
+        for head, (totals, _) in self._figures.items():
             if totals.positions:
                 positions.add_metric([head.name], totals.positions)
                 free.add_metric([head.name], totals.free_positions)
