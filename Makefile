@@ -8,20 +8,24 @@ PYTEST := $(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
 # Machine code checks no index. These run again with checks on, and with a cache of their own, since it would not tell.
 KERNEL_TESTS := tests/placement tests/moves tests/policies/adaptive tests/policies/test_floors.py tests/planner/search
 
-.PHONY: run test test-long test-netbox lint format bench fit lock
+.PHONY: run test test-long test-tools test-netbox lint format bench fit lock
 
 run: .venv/.runtime
 	exec $(BIN)/twinfeed serve --host $(HOST) --port $(PORT)
 
 # The tests start hundreds of processes, and each would compile every module anew.
-test test-long: export PYTHONDONTWRITEBYTECODE :=
+test test-long test-tools: export PYTHONDONTWRITEBYTECODE :=
 
 test: .venv/.kernels
-	$(PYTEST) -m 'not long'
+	$(PYTEST) -m 'not long and not tools'
 
 test-long: .venv/.kernels
-	$(PYTEST) -m long
+	$(PYTEST) -m 'long and not tools'
 	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=.venv/bounds-checked $(BIN)/pytest -m 'not long' $(KERNEL_TESTS)
+
+# With other makers' tools, which are installed in .tools on first use. Needs Node.js 20.19 or later, with npm.
+test-tools: .venv/.kernels .tools/python/.installed .tools/node/.installed
+	$(BIN)/pytest -m tools tests/tools
 
 # Against a real NetBox, which is installed on first use. RECORD=1 renews the answers that `make test` replays.
 test-netbox: .venv/.dev
@@ -67,4 +71,15 @@ $(BIN)/python:
 
 .venv/.kernels: .venv/.dev $(shell find app -name '*.py')
 	$(BIN)/python -m tests.support.warm_up
+	touch $@
+
+.tools/python/.installed: tests/tools/requirements.txt
+	$(PYTHON) -m venv --clear $(@D)
+	$(@D)/bin/python -m pip install --quiet --disable-pip-version-check --requirement $<
+	touch $@
+
+.tools/node/.installed: tests/tools/package.json
+	mkdir -p $(@D)
+	cp $< $(@D)
+	npm install --prefix $(@D) --no-package-lock --ignore-scripts --no-audit --no-fund
 	touch $@
