@@ -1,15 +1,17 @@
-"""Around every request: its id, its caller, one log line, its latency, and a problem document if it crashes."""
+"""Around every request: its id, its caller, one log line, its latency, and the headers of every answer."""
 
 import logging
 import re
 import time
 import uuid
 
+from starlette.datastructures import MutableHeaders
 from starlette.requests import HTTPConnection
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app import logs
 from app.api.access import Access
+from app.api.parameters import CHANGED
 from app.api.problems import problem_response
 from app.domain.errors import Code, RefusedError
 from app.services.operations import metrics
@@ -25,7 +27,7 @@ logger = logging.getLogger(__name__)
 
 
 class Front:
-    """Every path needs a caller unless it is listed as public."""
+    """Every path needs a caller unless it is listed as public. A request that crashes gets a problem document."""
 
     def __init__(self, app: ASGIApp, access: Access) -> None:
         self._app, self._access = app, access
@@ -43,6 +45,9 @@ class Front:
             if message["type"] == "http.response.start":
                 status = message["status"]
                 message["headers"] = [*message["headers"], *_ALWAYS, (b"x-request-id", request_id.encode())]
+                # A route says so when it changes something. After a 5xx nobody knows whether it did.
+                if scope["method"] not in ("GET", "HEAD") and status < 500:
+                    MutableHeaders(scope=message).setdefault(CHANGED, "false")
             await send(message)
 
         actor = None

@@ -3,6 +3,7 @@
 from typing import Any
 
 from app.api import examples
+from app.api.parameters import CHANGED
 from app.api.problems import documented
 from app.domain.errors import Code
 from app.schemas.reports import Problem
@@ -12,7 +13,7 @@ Twinfeed says where each new rack should stand and which power devices it should
 fills as far as it can and survives the loss of any one device.
 
 Power is in kW and is held to the watt. Errors are RFC 9457 problem details with a stable `code`.
-A `PUT` says in the header `Twinfeed-Changed: true` or `false` whether it changed anything.
+Every call but a `GET` says in the header `Twinfeed-Changed: true` or `false` whether it changed anything.
 
 To try it, press **Execute** on each example from the top. If the service has API keys, press **Authorize** first.
 """
@@ -34,6 +35,11 @@ TAGS = [
 
 _ANYWHERE = (Code.UNAUTHORIZED, Code.FORBIDDEN, Code.INVALID_REQUEST, Code.INTERNAL_ERROR, Code.UNAVAILABLE)
 _WITH_A_BODY = (Code.BODY_TOO_LARGE, Code.UNSUPPORTED_MEDIA_TYPE)
+_WHETHER_CHANGED = {
+    "description": "Whether this call changed anything.",
+    "required": True,
+    "schema": {"type": "string", "enum": ["true", "false"]},
+}
 
 
 def can_refuse(*codes: Code, body: bool = False) -> dict[int | str, dict[str, Any]]:
@@ -48,6 +54,11 @@ def complete(document: dict[str, Any]) -> None:
         "apiKey": {"type": "http", "scheme": "bearer", "description": "One of TWINFEED_API_KEYS, if any are set."}
     }
     document["security"] = [{"apiKey": []}, {}]
+    for by_method in document["paths"].values():
+        for method, operation in by_method.items():
+            for status, response in operation["responses"].items():
+                if method != "get" and status.startswith("2"):
+                    response["headers"] = {CHANGED: _WHETHER_CHANGED}
     # With this key the job gets the id that the examples after it ask for.
     (key,) = document["paths"]["/plan/jobs"]["post"]["parameters"]
     key["example"] = examples.JOB_KEY

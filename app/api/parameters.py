@@ -14,6 +14,8 @@ from app.schemas.paging import MAX_PAGE_SIZE
 from app.services.callers import Caller
 from app.services.halls.retries import Outcome
 
+CHANGED = "Twinfeed-Changed"
+
 _Model = TypeVar("_Model", bound=BaseModel)
 
 
@@ -59,9 +61,13 @@ def as_json(answer: BaseModel, *, exclude_unset: bool = False) -> Response:
 
 def as_outcome(outcome: Outcome[_Model], location: str | None = None, *, exclude_unset: bool = False) -> Response:
     response = as_json(outcome.answer, exclude_unset=exclude_unset)
-    response.headers["Twinfeed-Changed"] = "true" if outcome.created or outcome.updated else "false"
+    response.headers[CHANGED] = "true" if outcome.created or outcome.updated else "false"
     if outcome.created:
         response.status_code = 201
     if location:
         response.headers["Location"] = location
     return response
+
+
+def as_deleted() -> Response:
+    return Response(status_code=204, headers={CHANGED: "true"})

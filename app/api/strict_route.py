@@ -9,6 +9,7 @@ from fastapi.routing import APIRoute
 from pydantic_core import from_json
 from starlette.requests import ClientDisconnect
 
+from app.api.list_parameters import fields_of_items, refuse_mistaken_filters
 from app.domain.errors import Code, RefusedError
 
 MAX_BODY_BYTES = 16 * 1024 * 1024
@@ -22,14 +23,17 @@ _PARAMETER = re.compile(r';\s*(?P<name>[^\s;=]+)\s*=\s*(?:"(?P<quoted>(?:[^"\\]|
 class StrictRoute(APIRoute):
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handle = super().get_route_handler()
-        parameters = {parameter.alias for parameter in self.dependant.query_params}
+        parameters = [parameter.alias for parameter in self.dependant.query_params]
+        listed_fields = fields_of_items(self.response_model)
         media_types = [JSON, *(self.openapi_extra or {}).get("requestBody", {}).get("content", {})]
 
         async def handle_strictly(request: Request) -> Response:
-            # A misplaced ?dry_run=true must not pass for a real change.
-            if request.scope["query_string"] and request.method != "GET":
-                for name in request.query_params.keys() - parameters:
-                    raise RefusedError(Code.INVALID_REQUEST, f"{name[:100]}: unknown query parameter")
+            if request.scope["query_string"] and (unknown := request.query_params.keys() - parameters):
+                # A misplaced ?dry_run=true must not pass for a real change.
+                if request.method != "GET":
+                    raise RefusedError(Code.INVALID_REQUEST, f"{min(unknown)[:100]}: unknown query parameter")
+                if listed_fields:
+                    refuse_mistaken_filters(unknown, parameters, listed_fields)
             return await handle(await _read(request, media_types) if self.body_field else request)
 
         return handle_strictly

@@ -1,8 +1,8 @@
 """Demands as they are asked for and as they are held."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
-from typing import Annotated, Any, Self
+from collections.abc import Collection, Iterable, Mapping
+from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, model_validator
 
@@ -50,9 +50,9 @@ Count = Annotated[
 ]
 
 
-def check_distinct(ids: Iterable[str]) -> None:
+def check_distinct(ids: Iterable[str], field: str = "demands") -> None:
     if repeated := [name for name, times in Counter(ids).items() if times > 1]:
-        raise ValueError(f"demands: the id '{repeated[0]}' appears more than once")
+        raise ValueError(f"{field}: the id '{repeated[0]}' appears more than once")
 
 
 def numbered(name: str, count: int) -> list[str]:
@@ -219,6 +219,16 @@ class BatchRequest(Document):
         return self
 
 
+class ReleaseRequest(Document):
+    ids: list[Name] = Field(max_length=MAX_BATCH, fail_fast=True, description="The demands to release, all or none.")
+    dry_run: DryRun = False
+
+    @model_validator(mode="after")
+    def _distinct_ids(self) -> Self:
+        check_distinct(self.ids, "ids")
+        return self
+
+
 class _Named(BaseModel):
     datacenter: str
     id: str | None = Field(description="Null only in a dry run that gave none.")
@@ -256,6 +266,33 @@ class Batch(BaseModel):
     warnings: list[str] = Field([], description="What was assumed in reading a sheet, or left out but may matter.")
     reading: SheetReading | None = Field(None, description="Null unless a sheet was sent.")
     changes: list[DemandChange] = Field([], description="With `update`, the demands that existed and differ now.")
+
+
+class Released(BaseModel):
+    items: list[Demand] = Field(description="As they were, in the order given.")
+
+
+def _name_and_value(label: str) -> str:
+    if "=" not in check_text(label)[1:]:
+        raise ValueError("must be written as name=value")
+    return label
+
+
+LabelFilter = Annotated[str, AfterValidator(_name_and_value)]
+
+
+class DemandFilter(NamedTuple):
+    """A demand passes if it has all of the labels and, in each other list that is not empty, any one value."""
+
+    devices: Collection[str] = ()
+    groups: Collection[str] = ()
+    rows: Collection[str] = ()
+    segments: Collection[str] = ()
+    labels: Collection[str] = ()
+    """Each as `name=value`."""
+
+
+EVERY_DEMAND = DemandFilter()
 
 
 class DemandPage(Page[Demand]):

@@ -5,6 +5,7 @@ from typing import Generic, TypeVar
 from pydantic import BaseModel, Field
 
 MAX_PAGE_SIZE = 1000
+MAX_FILTER_VALUES = 100
 
 _Item = TypeVar("_Item")
 

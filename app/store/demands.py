@@ -5,10 +5,10 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import zip_longest
 from typing import Any
 
-from sqlalchemy import Row, bindparam, func, or_, select
+from sqlalchemy import ColumnElement, Row, Text, bindparam, column, func, or_, select
 
 from app.domain.units import to_kw, to_watts
-from app.schemas.demands import OWN_DEFAULTS, Demand
+from app.schemas.demands import OWN_DEFAULTS, Demand, DemandFilter
 from app.store.database import Transaction
 from app.store.loads import NamedCircuit
 from app.store.tables import IN_ORDER, demands
@@ -18,7 +18,7 @@ _THIS = _HERE & (demands.c.id == bindparam("which"))
 _IN_ORDER = select(demands).where(_HERE, IN_ORDER).order_by(demands.c.placed_version)
 _ONE = select(demands).where(_THIS)
 _INSERT = demands.insert()
-_COLUMN_NAMES = [str(column.name) for column in demands.c]
+_COLUMN_NAMES = [str(stored.name) for stored in demands.c]
 _CORD_NAMES = [f"device_{cord}" for cord in "abcdef"]
 _CORDS = [demands.c[name] for name in _CORD_NAMES]
 _NAMES_AT_ONCE = 5000
@@ -35,11 +35,6 @@ def find_many(transaction: Transaction, datacenter: str, ids: Collection[str]) -
     return {row.id: from_record(row) for row in rows}
 
 
-def placed_after(transaction: Transaction, datacenter: str, version: int, limit: int) -> list[tuple[int, Demand]]:
-    query = _IN_ORDER.where(demands.c.placed_version > version).limit(limit)
-    return [(row.placed_version, from_record(row)) for row in transaction.execute(query, {"here": datacenter})]
-
-
 def every(transaction: Transaction, datacenter: str) -> Iterator[Demand]:
     return map(from_record, transaction.execute(_IN_ORDER, {"here": datacenter}))
 
@@ -50,19 +45,37 @@ def every_record(transaction: Transaction, datacenter: str) -> list[tuple[Any, .
 
 
 def on_devices(transaction: Transaction, datacenter: str, devices: Collection[str]) -> list[Demand]:
-    return [demand for _, demand in on_devices_after(transaction, datacenter, devices, 0, None)]
+    return [demand for _, demand in passing(transaction, datacenter, DemandFilter(devices))] if devices else []
 
 
-def on_devices_after(
-    transaction: Transaction, datacenter: str, devices: Collection[str], version: int, limit: int | None
+def passing(
+    transaction: Transaction, datacenter: str, wanted: DemandFilter, after: int = 0, limit: int | None = None
 ) -> Iterator[tuple[int, Demand]]:
-    has_cord = or_(*(cord.in_(bindparam("devices", expanding=True)) for cord in _CORDS))
-    query = _IN_ORDER.where(has_cord, demands.c.placed_version > version).limit(limit)
-    found, names = dict[int, Row[*tuple[Any, ...]]](), list(devices)
-    for start in range(0, len(names), _NAMES_AT_ONCE):
+    """Each with the version at which it was placed. The filter's devices are those that cords go to."""
+    columns = (
+        (demands.c.group_name, wanted.groups),
+        (demands.c.row_name, wanted.rows),
+        (demands.c.segment, wanted.segments),
+    )
+    query = _IN_ORDER.limit(limit).where(
+        demands.c.placed_version > after,
+        *(held.in_(values) for held, values in columns if values),
+        *(_has_label(transaction, label) for label in wanted.labels),
+    )
+    if wanted.devices:
+        query = query.where(or_(*(cord.in_(bindparam("devices", expanding=True)) for cord in _CORDS)))
+    found, names = dict[int, Row[*tuple[Any, ...]]](), list(wanted.devices)
+    for start in range(0, len(names) or 1, _NAMES_AT_ONCE):
         rows = transaction.execute(query, {"here": datacenter, "devices": names[start : start + _NAMES_AT_ONCE]})
         found |= {row.placed_version: row for row in rows}
     return ((placed, from_record(found[placed])) for placed in sorted(found)[:limit])
+
+
+def _has_label(transaction: Transaction, label: str) -> ColumnElement[bool]:
+    """Compared whole, since a name may hold `=` as well as a value may."""
+    each = func.json_each if transaction.dialect.name == "sqlite" else func.json_each_text
+    labels = each(demands.c.labels).table_valued(column("key", Text), column("value", Text))
+    return select(1).select_from(labels).where(labels.c.key + "=" + labels.c.value == label).exists()
 
 
 def in_segments(transaction: Transaction, datacenter: str, segments: Collection[str]) -> list[Demand]:

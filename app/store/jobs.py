@@ -95,9 +95,11 @@ def hand_over(transaction: Transaction, run: Run, new_run_id: str) -> bool:
     return _update(transaction, run, status="queued", run_id=new_run_id)
 
 
-def cancel(transaction: Transaction, job_id: str) -> None:
+def cancel(transaction: Transaction, job_id: str) -> bool:
+    """Whether it had yet to end."""
     cancelled = {"status": "cancelled", "finished_at": datetime.now(UTC)}
-    transaction.execute(plan_jobs.update().where(plan_jobs.c.id == job_id, _UNFINISHED).values(cancelled))
+    unfinished = plan_jobs.update().where(plan_jobs.c.id == job_id, _UNFINISHED)
+    return transaction.execute(unfinished.values(cancelled)).rowcount == 1
 
 
 def delete_finished_before(transaction: Transaction, moment: datetime) -> None:

@@ -204,6 +204,7 @@ def test_closing_one_device_of_many_logs_that_device_alone(new_hall):
     assert hall.events()[-1]["details"] == {
         "devices_changed": [{"id": "pdu-0", "closed": True}],
         "devices_removed": ["pdu-499"],
+        "previous_devices": [{"id": "pdu-0"}, {"id": "pdu-499"}],
     }
 
 

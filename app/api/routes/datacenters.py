@@ -7,12 +7,23 @@ from fastapi import APIRouter, Body, Header, Path, Query, Request, Response
 
 from app.api import examples
 from app.api.openapi import can_refuse
-from app.api.parameters import Cursor, DatacenterId, Limit, as_json, as_outcome, check_same, context, example
+from app.api.parameters import (
+    Cursor,
+    DatacenterId,
+    Limit,
+    as_deleted,
+    as_json,
+    as_outcome,
+    check_same,
+    context,
+    example,
+)
 from app.api.preconditions import Conditions, RecordOverload, tagged
 from app.api.strict_route import StrictRoute
 from app.domain.errors import Code
 from app.domain.fields import Name
 from app.schemas.datacenters import DatacenterPage, DatacenterSpec
+from app.schemas.paging import MAX_FILTER_VALUES
 from app.schemas.reports import EventPage, FailureReport, State
 from app.services.halls import datacenters, reports
 from app.services.halls.preconditions import is_listed
@@ -85,10 +96,11 @@ async def delete_datacenter(
     force: Annotated[
         bool, Query(description="Delete its demands too. Off by default.", openapi_examples=example(True))
     ] = False,
-) -> None:
+) -> Response:
     """Delete a datacenter. Its event log stays."""
     service, caller = context(request)
     await service.in_turn(dc, lambda: datacenters.delete(service.halls, caller, dc, conditions, force=force))
+    return as_deleted()
 
 
 @router.get("/datacenters/{dc}/state", tags=["Reports"], response_model=State, responses=_UNKNOWN)
@@ -122,7 +134,14 @@ def list_events(
     limit: Limit = 100,
     cursor: Cursor = None,
     after_version: Annotated[int, Query(ge=0, le=2**53, description="Only the changes after this version.")] = 0,
+    demand: Annotated[
+        list[Name] | None,
+        Query(
+            max_length=MAX_FILTER_VALUES,
+            description="Only the changes to demands that have or had this id, with those under their earlier ids.",
+        ),
+    ] = None,
 ) -> Response:
     """Every change ever made under this name, oldest first. Power is in kW."""
     service, _ = context(request)
-    return as_json(reports.history(service.database, dc, cursor, limit, after_version))
+    return as_json(reports.history(service.database, dc, cursor, limit, after_version, demand or ()))

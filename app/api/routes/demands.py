@@ -1,7 +1,7 @@
 """Demands, one at a time and in batches."""
 
 from functools import partial
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 from urllib.parse import quote
 
 from fastapi import APIRouter, Body, Query, Request, Response
@@ -16,6 +16,7 @@ from app.api.parameters import (
     DemandId,
     IdempotencyKey,
     Limit,
+    as_deleted,
     as_json,
     as_outcome,
     check_same,
@@ -33,11 +34,16 @@ from app.schemas.demands import (
     Batch,
     BatchRequest,
     Demand,
+    DemandFilter,
     DemandPage,
     DemandPatch,
     DemandRequest,
     DemandUpdate,
+    LabelFilter,
+    Released,
+    ReleaseRequest,
 )
+from app.schemas.paging import MAX_FILTER_VALUES
 from app.schemas.sheets import ADD_ROWS, COLUMN, MAX_CHOICES, SHEET, XLSX, DecimalMark, SheetOptions
 from app.services.halls import batches, demands, importing
 from app.services.halls.retries import Outcome
@@ -59,6 +65,10 @@ _AllowOverload = Annotated[bool, Query(description=ALLOW_OVERLOAD)]
 _TEXT: dict[str, object] = {"schema": {"type": "string"}}
 _BINARY = {"schema": {"type": "string", "format": "binary"}}
 _REPEATING = (Code.DEMAND_CONFLICT, Code.IDEMPOTENCY_KEY_REUSED)
+
+
+def _only_those(which: str, repeated: str = "any of several") -> Any:
+    return Query(max_length=MAX_FILTER_VALUES, description=f"Only those {which}. Repeat it for {repeated}.")
 
 
 @router.post(
@@ -139,7 +149,7 @@ async def place_batch(
     response_model=DemandPage,
     responses={
         200: {"content": {CSV: _TEXT, XLSX: _BINARY}},
-        **can_refuse(Code.DATACENTER_NOT_FOUND, Code.DEVICE_NOT_FOUND),
+        **can_refuse(Code.DATACENTER_NOT_FOUND, Code.DEVICE_NOT_FOUND, Code.INVALID_PLACE),
     },
 )
 def list_demands(
@@ -150,17 +160,24 @@ def list_demands(
     format: Annotated[
         Literal["json", "csv", "xlsx"] | None, Query(description="`csv` and `xlsx` give all of them, unpaged.")
     ] = None,
-    device: Annotated[Name | None, Query(description="Only those with a cord on or beneath this device.")] = None,
+    device: Annotated[list[Name] | None, _only_those("with a cord on or beneath this device")] = None,
+    group: Annotated[list[Name] | None, _only_those("of this group")] = None,
+    row: Annotated[list[Name] | None, _only_those("in this row")] = None,
+    segment: Annotated[list[Name] | None, _only_those("in this segment")] = None,
+    label: Annotated[
+        list[LabelFilter] | None, _only_those("with this label, as `name=value`", "all of several")
+    ] = None,
 ) -> Response:
     """The demands in the order they were placed, with power in kW. `Accept: text/csv` is `format=csv`."""
     service, _ = context(request)
+    wanted = DemandFilter(device or (), group or (), row or (), segment or (), label or ())
     if format is None and request.headers.get("accept", "").startswith(CSV):
         format = "csv"
     if format in ("csv", "xlsx"):
-        content = demands.export(service.database, dc, device, as_workbook=format == "xlsx")
+        content = demands.export(service.database, dc, wanted, as_workbook=format == "xlsx")
         headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(dc, safe='')}.{format}"}
         return Response(content, headers=headers, media_type=XLSX if format == "xlsx" else CSV)
-    return as_json(demands.page(service.database, dc, cursor, limit, device))
+    return as_json(demands.page(service.database, dc, cursor, limit, wanted))
 
 
 @router.get("/datacenters/{dc}/demands/{id:path}", tags=["Demands"], response_model=Demand, responses=_UNKNOWN)
@@ -218,11 +235,33 @@ async def patch_demand(
     return _answer(outcome, dry_run=patch.dry_run)
 
 
+@router.post(
+    "/datacenters/{dc}/demands/release",
+    tags=["Releasing"],
+    response_model=Released,
+    responses=can_refuse(Code.DATACENTER_NOT_FOUND, Code.DEMAND_NOT_FOUND, Code.IDEMPOTENCY_KEY_REUSED, body=True),
+)
+async def release_demands(
+    request: Request,
+    dc: DatacenterId,
+    body: Annotated[ReleaseRequest, Body(openapi_examples=examples.RELEASE)],
+    dry_run: Annotated[bool, Query(description=DRY_RUN)] = False,
+    idempotency_key: IdempotencyKey = None,
+) -> Response:
+    """Release many demands, all or none. The answer gives them as they were, with power in kW."""
+    service, caller = context(request)
+    body.dry_run |= dry_run
+    return as_outcome(
+        await service.in_turn(dc, lambda: demands.release_many(service.halls, caller, dc, body, idempotency_key))
+    )
+
+
 @router.delete("/datacenters/{dc}/demands/{id:path}", tags=["Releasing"], status_code=204, responses=_UNKNOWN)
-async def release_demand(request: Request, dc: DatacenterId, id: DemandId) -> None:
+async def release_demand(request: Request, dc: DatacenterId, id: DemandId) -> Response:
     """Release a demand, which frees its room."""
     service, caller = context(request)
     await service.in_turn(dc, lambda: demands.release(service.halls, caller, dc, id))
+    return as_deleted()
 
 
 def _answer(outcome: Outcome[Demand], *, dry_run: bool) -> Response:

@@ -65,7 +65,9 @@ def submit_plan_job(
     """The same as `/plan`, for runs of up to an hour. It outlives the death of its worker. Power is in kW."""
     service, caller = context(request)
     job = jobs.submit(service.database, service.runtime.queue, caller, validated(PlanJobRequest, body), idempotency_key)
-    return Response(job.model_dump_json(), 202, {"Location": f"/plan/jobs/{job.id}"}, JSON)
+    response = as_outcome(job, f"/plan/jobs/{job.answer.id}")
+    response.status_code = 202
+    return response
 
 
 @router.get("/plan/jobs/{id}", response_model=PlanJob, responses=can_refuse(Code.JOB_NOT_FOUND))
@@ -79,7 +81,7 @@ def get_plan_job(request: Request, id: _JobId) -> Response:
 def cancel_plan_job(request: Request, id: _JobId) -> Response:
     """Stop a job. One that has ended stays as it ended."""
     service, caller = context(request)
-    return as_json(jobs.cancel(service.database, caller, id))
+    return as_outcome(jobs.cancel(service.database, caller, id))
 
 
 @router.post("/datacenters/{dc}/plan", response_model=RoomPlan, responses=can_refuse(*_SOLVING, *_IN_A_HALL, body=True))

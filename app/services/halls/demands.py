@@ -1,15 +1,23 @@
 """A demand's life: placed, read, changed, released."""
 
-from collections.abc import Iterable
-
 from app.domain.errors import Code, RefusedError
-from app.schemas.demands import Demand, DemandPage, DemandPatch, DemandRequest, DemandUpdate
+from app.schemas.demands import (
+    EVERY_DEMAND,
+    Demand,
+    DemandFilter,
+    DemandPage,
+    DemandPatch,
+    DemandRequest,
+    DemandUpdate,
+    Released,
+    ReleaseRequest,
+)
 from app.services.callers import Caller
 from app.services.halls.change import Change
 from app.services.halls.editing import edit
 from app.services.halls.opening import Halls
 from app.services.halls.paging import page_of, version_in
-from app.services.halls.refusals import no_such_datacenter, no_such_demand
+from app.services.halls.refusals import naming_demand, no_such_datacenter, no_such_demand
 from app.services.halls.retries import Outcome, check_repeat, once_per_key
 from app.sheets.writer import demand_table, for_excel, write_table, write_workbook
 from app.store import datacenters, demands
@@ -55,33 +63,43 @@ def release(halls: Halls, caller: Caller, datacenter: str, demand_id: str) -> No
         change.release(_existing(change.transaction, datacenter, demand_id))
 
 
+def release_many(
+    halls: Halls, caller: Caller, datacenter: str, request: ReleaseRequest, key: str | None
+) -> Outcome[Released]:
+    with halls.changing(datacenter, caller, dry_run=request.dry_run) as change:
+
+        def act() -> Outcome[Released]:
+            held = demands.find_many(change.transaction, datacenter, request.ids)
+            for index, demand_id in enumerate(request.ids):
+                with naming_demand(demand_id, index):
+                    if demand_id not in held:
+                        raise no_such_demand(demand_id)
+                    change.release(held[demand_id])
+            items = [held[demand_id] for demand_id in request.ids]
+            return Outcome(Released(items=items), updated=bool(items) and not request.dry_run)
+
+        return once_per_key(change, None if request.dry_run else key, request, Released, act)
+
+
 def get(database: Database, datacenter: str, demand_id: str) -> Demand:
     with database.reading() as transaction:
         _check_exists(transaction, datacenter)
         return _existing(transaction, datacenter, demand_id)
 
 
-def page(database: Database, datacenter: str, cursor: str | None, limit: int, device: str | None = None) -> DemandPage:
+def page(
+    database: Database, datacenter: str, cursor: str | None, limit: int, wanted: DemandFilter = EVERY_DEMAND
+) -> DemandPage:
     with database.reading() as transaction:
-        _check_exists(transaction, datacenter)
-        listed: Iterable[tuple[int, Demand]]
-        if device is None:
-            listed = demands.placed_after(transaction, datacenter, version_in(cursor), limit + 1)
-        else:
-            fed = _beneath(transaction, datacenter, device)
-            listed = demands.on_devices_after(transaction, datacenter, fed, version_in(cursor), limit + 1)
-        items, after = page_of(listed, limit)
+        wanted = _resolved(transaction, datacenter, wanted)
+        items, after = page_of(demands.passing(transaction, datacenter, wanted, version_in(cursor), limit + 1), limit)
     return DemandPage(items=items, next_cursor=after)
 
 
-def export(database: Database, datacenter: str, device: str | None = None, *, as_workbook: bool = False) -> bytes:
+def export(database: Database, datacenter: str, wanted: DemandFilter, *, as_workbook: bool = False) -> bytes:
     with database.reading() as transaction:
-        _check_exists(transaction, datacenter)
-        fed = None if device is None else _beneath(transaction, datacenter, device)
-        held = (
-            demands.every(transaction, datacenter) if fed is None else demands.on_devices(transaction, datacenter, fed)
-        )
-        titles, rows = demand_table(held)
+        listed = demands.passing(transaction, datacenter, _resolved(transaction, datacenter, wanted))
+        titles, rows = demand_table(demand for _, demand in listed)
     return write_workbook({"racks": [titles, *rows]}) if as_workbook else for_excel(write_table(titles, rows))
 
 
@@ -90,11 +108,19 @@ def _place_new(change: Change, spec: DemandRequest | DemandUpdate) -> Outcome[De
     return Outcome(placed.model_copy(update={"id": spec.id})) if spec.dry_run else Outcome(placed, created=True)
 
 
-def _beneath(transaction: Transaction, datacenter: str, device: str) -> list[str]:
+def _resolved(transaction: Transaction, datacenter: str, wanted: DemandFilter) -> DemandFilter:
+    """With the devices beneath those that it names. A mistyped part of the hall must not pass for an empty one."""
+    if not (wanted.devices or wanted.rows or wanted.segments):
+        _check_exists(transaction, datacenter)
+        return wanted
     if (spec := datacenters.spec(transaction, datacenter)) is None:
         raise no_such_datacenter(datacenter)
     hall = spec.hall()
-    return hall.names(hall.supply.beneath([hall.find(device)]))
+    for row in wanted.rows:
+        hall.floor.narrow(row, None, None)
+    for segment in wanted.segments:
+        hall.floor.narrow(None, segment, None)
+    return wanted._replace(devices=hall.names(hall.supply.beneath(hall.find_all(wanted.devices))))
 
 
 def _existing(transaction: Transaction, datacenter: str, demand_id: str) -> Demand:

@@ -1,5 +1,7 @@
 """A hall's state, the hall during a failure, and its history."""
 
+from collections.abc import Collection
+
 from app.domain.failure import Outage, fail
 from app.domain.loads import Loads
 from app.domain.safety import violations
@@ -103,12 +105,14 @@ def failure(halls: Halls, name: str, failed: str, also: str | None = None) -> Fa
         )
 
 
-def history(database: Database, name: str, cursor: str | None, limit: int, after_version: int) -> EventPage:
+def history(
+    database: Database, name: str, cursor: str | None, limit: int, after_version: int, demand_ids: Collection[str]
+) -> EventPage:
     with database.reading() as transaction:
         if not events.last_version(transaction, name):
             raise no_such_datacenter(name)
         start = max(version_in(cursor), after_version)
-        items, after = page_of(events.after(transaction, name, start, limit + 1), limit)
+        items, after = page_of(events.after(transaction, name, start, limit + 1, demand_ids), limit)
     return EventPage(items=items, next_cursor=after)
 
 

@@ -6,7 +6,7 @@ import uuid
 from app.domain.errors import Code, RefusedError
 from app.schemas.plans import Plan, PlanJob, PlanJobRequest
 from app.services.callers import Caller
-from app.services.halls.retries import key_reused
+from app.services.halls.retries import Outcome, key_reused
 from app.services.solving.planning import PlanTask
 from app.store import jobs
 from app.store.database import Database, Transaction
@@ -15,13 +15,15 @@ from app.store.job_queue import JobQueue
 MAX_QUEUED_JOBS = 100
 
 
-def submit(database: Database, queue: JobQueue, caller: Caller, request: PlanJobRequest, key: str | None) -> PlanJob:
+def submit(
+    database: Database, queue: JobQueue, caller: Caller, request: PlanJobRequest, key: str | None
+) -> Outcome[PlanJob]:
     caller.require_write()
     # Made only to refuse now what a worker would refuse later.
     PlanTask.of(request, time.monotonic())
     run, text = jobs.Run(id_for(key), run_id=str(uuid.uuid4())), request.model_dump_json(exclude_unset=True)
     with database.writing() as transaction:
-        if jobs.create(transaction, run, text):
+        if is_new := jobs.create(transaction, run, text):
             if jobs.count_by_status(transaction)["queued"] > MAX_QUEUED_JOBS:
                 raise RefusedError(
                     Code.TOO_MANY_SOLVES, f"{MAX_QUEUED_JOBS} jobs are waiting already. Try again later."
@@ -29,7 +31,7 @@ def submit(database: Database, queue: JobQueue, caller: Caller, request: PlanJob
             queue.enqueue(transaction, run)
         elif jobs.request(transaction, run.job_id) != text:
             raise key_reused()
-        return _job(transaction, run.job_id)
+        return Outcome(_job(transaction, run.job_id), created=is_new)
 
 
 def id_for(key: str | None) -> str:
@@ -42,12 +44,12 @@ def get(database: Database, job_id: str) -> PlanJob:
         return _job(transaction, job_id)
 
 
-def cancel(database: Database, caller: Caller, job_id: str) -> PlanJob:
+def cancel(database: Database, caller: Caller, job_id: str) -> Outcome[PlanJob]:
     """Its worker finds out at the next heartbeat. A job that has ended stays as it ended."""
     caller.require_write()
     with database.writing() as transaction:
-        jobs.cancel(transaction, job_id)
-    return get(database, job_id)
+        was_stopped = jobs.cancel(transaction, job_id)
+    return Outcome(get(database, job_id), updated=was_stopped)
 
 
 def _job(transaction: Transaction, job_id: str) -> PlanJob:

@@ -49,12 +49,13 @@ const row = (event) =>
   );
 
 const formerPower = (rack) => rack.previous_power_kw !== rack.power_kw && [`, was ${kw(rack.previous_power_kw)}`];
+const newValues = (changes) => Object.entries(changes).filter(([field]) => !field.startsWith("previous_"));
 const standing = (rack) => [`, ${kw(rack.power_kw)}, on `, placeOf(rack)];
 
 const WORDS = {
   datacenter_created: (spec) => `Hall created with ${count(spec.device_count ?? spec.devices.length, "device")}`,
   datacenter_deleted: ({ demand_count: racks }) => `A hall of this name deleted, with ${count(racks, "rack")}`,
-  datacenter_updated: (changes) => ["Hall changed: ", joined(Object.entries(changes).map(hallChange), "; ")],
+  datacenter_updated: (changes) => ["Hall changed: ", joined(newValues(changes).map(hallChange), "; ")],
   demand_placed: (rack, name) => ["Placed ", name, standing(rack), ` (${rack.decided_by})`],
   demand_released: (rack, name) => ["Released ", name, standing(rack)],
   demand_updated: (rack, name) =>

@@ -1,0 +1,46 @@
+"""A list ignores parameters that it does not know, but not those that were meant as filters.
+
+A script that believes it has narrowed a list, and is given all of it, may go on to release every rack.
+"""
+
+import re
+from collections.abc import Collection, Iterable
+from difflib import SequenceMatcher
+from typing import get_args
+
+from app.domain.fields import MAX_NAME_LENGTH, invalid_field
+from app.schemas.paging import Page
+
+_WORD = re.compile(r"[A-Z]?[a-z0-9]+|[A-Z]+")
+_OPERATOR = re.compile(r"(\.|\[|__).*")
+"""What other services let follow a field's name: `labels.team`, `id[]`, `power_kw__gt`."""
+_ALIKE = 0.75
+"""By difflib's ratio, which is 0.8 for `lable` and `label`, and 0.67 for `now` and `row`."""
+_SHORTEST_ABBREVIATION = 3
+
+
+def fields_of_items(answer: object) -> Collection[str] | None:
+    """None unless a route with this response model is a list."""
+    if not (isinstance(answer, type) and issubclass(answer, Page)):
+        return None
+    (item,) = get_args(answer.model_fields["items"].annotation)
+    return [field.alias or name for name, field in item.model_fields.items()]
+
+
+def refuse_mistaken_filters(unknown: Iterable[str], parameters: Collection[str], fields: Collection[str]) -> None:
+    for name in sorted(name[:MAX_NAME_LENGTH] for name in unknown):
+        for parameter in parameters:
+            if any(_is_near(_plain(word), _plain(parameter)) for word in (name, *_WORD.findall(name))):
+                raise invalid_field(name, f"unknown query parameter. Did you mean {parameter}?")
+        if _plain(_OPERATOR.sub("", name)) in map(_plain, fields):
+            raise invalid_field(name, f"this list cannot be filtered by that field. It takes {', '.join(parameters)}.")
+
+
+def _plain(name: str) -> str:
+    """Whatever its case and punctuation, and singular or plural."""
+    return "".join(_WORD.findall(name)).lower().removesuffix("s")
+
+
+def _is_near(given: str, known: str) -> bool:
+    is_short_for_it = len(given) >= _SHORTEST_ABBREVIATION and known.startswith(given)
+    return is_short_for_it or sorted(given) == sorted(known) or SequenceMatcher(None, given, known).ratio() >= _ALIKE
