@@ -3,8 +3,8 @@
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-KEPT_WITHOUT_A_COLUMN = ("alternate", "can_fail", "base_load_kw")
-"""Most sheets have no column for these, and must not drop a load or a link by saying nothing."""
+KEPT_WITHOUT_A_COLUMN = ("alternate", "can_fail", "base_load_kw", "sustained_kw")
+"""Most sheets have no column for these, and must not drop a load, a link or a limit by saying nothing."""
 
 
 def with_kept(

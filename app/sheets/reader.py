@@ -20,6 +20,7 @@ from app.sheets.racks.floor_columns import warn_of_unread_needs
 from app.sheets.racks.name_column import is_name_title, is_stand_in
 from app.sheets.racks.power_cautions import warn_of_feed_powers, warn_of_odd_powers, warn_of_other_powers, warn_of_parts
 from app.sheets.racks.power_titles import is_power_title
+from app.sheets.racks.shedding import warn_of_shedding
 from app.sheets.titles import Title
 
 
@@ -100,6 +101,10 @@ def _racks(columns: RackColumns, rows: list[Row], most: int) -> list[tuple[Row, 
             if len(first_seen) + fields.get("count", 1) > most:
                 raise refusal(row.number, f"the file has more than {most:,} racks; split it")
             demand = DemandSpec.model_validate(fields)
+            if (demand.shed_to_kw or 0) > demand.power_kw:
+                raise ValueError(
+                    f"its shed_to_kw is above its power of {demand.power_kw:g} kW"
+                )
             for name in numbered(str(demand.id), demand.count):
                 if first_seen.setdefault(name, row.number) != row.number:
                     how = "; if each row is part of it, use the add_rows option"
@@ -158,6 +163,7 @@ def _warn(
     warn_of_parts(table, power, rows, counted=columns.counts_racks, of_equipment=columns.add_rows)
     warn_of_other_powers(table, power, powers)
     warn_of_feed_powers(table, power, powers)
+    warn_of_shedding(table)
     warn_of_unread_feeds(table, columns.feeds)
     warn_of_pairs(table, columns.feeds)
     warn_of_unread_needs(table, hall.resources if hall else ())

@@ -11,9 +11,9 @@ VOLT_UNITS = vocabulary("v vac volt volts")
 
 _NO_FIELDS_UNITS = vocabulary("kv ka kaic kvar kwh btu btuh tons hp hz kg lb lbs mm")
 _FIELDS = {
-    REAL: vocabulary("power power_kw power_w capacity_kw failover_kw base_load_kw max_rack_kw"),
-    APPARENT: vocabulary("power capacity_kva failover_kva"),
-    AMPS: vocabulary("amps failover_amps"),
+    REAL: vocabulary("power power_kw power_w capacity_kw failover_kw sustained_kw base_load_kw max_rack_kw shed_to_kw"),
+    APPARENT: vocabulary("power capacity_kva failover_kva sustained_kva"),
+    AMPS: vocabulary("amps failover_amps sustained_amps"),
     VOLTS: vocabulary("volts"),
     PERCENT: vocabulary("derating power_factor failover_ratio"),
 }

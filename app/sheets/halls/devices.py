@@ -54,7 +54,7 @@ def read_devices(table: Table) -> list[Fields]:
 
     entries = read_entries(table, rows, name, DeviceSpec, fields_of)
     limits.warn(rows)
-    for column in filter(None, (alternate, limits.base_load)):
+    for column in filter(None, (alternate, limits.base_load, *limits.sustained.columns)):
         vague = [row.number for row in rows if is_nothing(cell := column.of(row)) and not is_blank(cell)]
         table.findings.warn_of_rows(vague, f"{column} was taken to say that there is none. If so, leave it blank.")
     _warn_of_links(table, parent, name, rows, devices)

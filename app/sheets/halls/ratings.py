@@ -1,4 +1,4 @@
-"""A device's base load and its two limits: from kW, kVA and a power factor, or volts, amps, phases and derating."""
+"""A device's base load and its limits: from kW, kVA and a power factor, or volts, amps, phases and derating."""
 
 import re
 from contextlib import suppress
@@ -24,6 +24,7 @@ from app.sheets.units import AMP_UNITS, VOLT_UNITS, is_apparent
 
 FIELDS = [
     *("capacity_kw", "capacity_kva", "amps", "failover_kw", "failover_kva", "failover_amps", "failover_ratio"),
+    *("sustained_kw", "sustained_kva", "sustained_amps"),
     *("volts", "phases", "derating", "power_factor", "base_load_kw"),
 ]
 
@@ -32,6 +33,7 @@ _RATING = vocabulary(
     "kapazität leistung nennleistung capacité puissance",
 )
 _FAILOVER = vocabulary("failover fail over emergency overload contingency short term")
+_SUSTAINED = vocabulary("sustained")
 _AMPS = AMP_UNITS | {"current"}
 _PANEL_PARTS = vocabulary("main bus busbar breaker mcb mccb")
 _SIZE = vocabulary("rating rated size capacity")
@@ -55,9 +57,12 @@ class _Limit:
     amps: list[Column]
     """Such as a busbar's and a breaker's. The least is the limit."""
 
+    @property
+    def columns(self) -> list[Column]:
+        return [column for column in (self.real, self.apparent, *self.amps) if column]
+
     def filled(self, row: Row) -> list[Column]:
-        columns = (self.real, self.apparent, *self.amps)
-        return [column for column in columns if column and not is_nothing(column.of(row))]
+        return [column for column in self.columns if not is_nothing(column.of(row))]
 
 
 class Ratings:
@@ -69,13 +74,14 @@ class Ratings:
         self._derating = table.pick("derating", lambda column: column.titled(_DERATING), _is_usable_share)
         self._ratio = table.pick_titled("failover_ratio", ["failoverratio", "overloadratio"])
         self.base_load = table.pick("base_load_kw", lambda column: _BASE_LOAD.fullmatch(column.title.key))
-        self._failover = self._limit("failover", "failover_amps", failover=True)
-        self._capacity = self._limit("capacity", "amps", failover=False)
+        self.sustained = self._limit("sustained", "sustained_amps")
+        self._failover = self._limit("failover", "failover_amps")
+        self._capacity = self._limit("capacity", "amps")
         self._figures: dict[Column, Figures] = {}
 
     @property
     def found(self) -> bool:
-        return self._capacity != _Limit(None, None, [])
+        return bool(self._capacity.columns)
 
     def check_found(self) -> None:
         if not self.found:
@@ -97,6 +103,8 @@ class Ratings:
             if (multiple := ratio(cell)) is None:
                 raise ValueError(f"the failover ratio {quoted(cell)} is not a number such as 1.33")
             fields["failover_ratio"] = multiple
+        if columns := self.sustained.filled(row):
+            fields["sustained_kw"] = min(self._kilowatts(self.sustained, one, row, "sustained") for one in columns)
         if self.base_load and not is_nothing(self.base_load.of(row)):
             fields["base_load_kw"] = self._power_in(self.base_load, row, "base_load")
         return fields
@@ -118,6 +126,21 @@ class Ratings:
             [row.number for row in doubted],
             f"the first rating was read, but {listed(map(str, unread))} may allow less. Keep only the lowest rating.",
         )
+        self._warn_of_continuous(rows)
+
+    def _warn_of_continuous(self, rows: list[Row]) -> None:
+        """A capacity that is called continuous says that the device cannot stay at its failover limit."""
+        unchecked = [
+            row.number
+            for row in rows
+            if "continuous" in self._capacity.filled(row)[0].title.words and not self.sustained.filled(row)
+            if _may_pass_capacity(self.of(row))
+        ]
+        self._table.findings.warn_of_rows(
+            unchecked,
+            "the failover limit is above the continuous rating. To have Twinfeed check that enough can be shed, "
+            "give that rating as sustained_kw too.",
+        )
 
     def _capacity_by(self, column: Column, row: Row, usual_factor: str = "") -> Decimal:
         derating = self._derating_in(row) if column in self._capacity.amps or self._derates_power(row) else 1
@@ -131,13 +154,13 @@ class Ratings:
             return any(self._capacity_by(other, row, usual_factor="1") * _ROUNDING < read for other in others)
         return True
 
-    def _limit(self, name: str, amps_name: str, *, failover: bool) -> _Limit:
+    def _limit(self, name: str, amps_name: str) -> _Limit:
         def is_it(title: Title, more: frozenset[str] = frozenset()) -> bool:
-            return title.has(_FAILOVER) == failover and title.only(_RATING | _FAILOVER | more)
+            return _limit_named(title) == name and title.only(_RATING | _FAILOVER | _SUSTAINED | more)
 
         def is_power(column: Column, apparent: bool) -> bool:
             units = column.title.units or [unit for cell in column.values if is_unit(unit := unit_in(cell))]
-            named = bool(units) or column.title.key in ("capacity", "rating", "failover")
+            named = bool(units) or column.title.key in ("capacity", "rating", "failover", "sustained")
             return (
                 named
                 and is_it(column.title)
@@ -213,6 +236,15 @@ class Ratings:
                 f"the derating must be the share that may be used, from 50% to 100%, such as 80%, not {quoted(cell)}"
             )
         return share
+
+
+def _limit_named(title: Title) -> str:
+    """`Continuous` is left to mean the capacity, which is the lowest of the three."""
+    return "sustained" if title.has(_SUSTAINED) else "failover" if title.has(_FAILOVER) else "capacity"
+
+
+def _may_pass_capacity(fields: dict[str, Decimal]) -> bool:
+    return fields.get("failover_ratio", 1) > 1 or fields.get("failover_kw", 0) > fields["capacity_kw"]
 
 
 def _is_voltage(title: Title) -> bool:

@@ -1,5 +1,6 @@
 """A hall's devices, segments and zones, from CSV files or one workbook."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -35,7 +36,8 @@ class HallSheets:
     @property
     def unstated(self) -> set[str]:
         """The fields that a stored hall's devices keep, since the sheet has no column for them."""
-        return set(KEPT_WITHOUT_A_COLUMN) - {column.field for column in self.readings["devices"].columns}
+        read = {re.sub("_(kva|amps)$", "_kw", column.field) for column in self.readings["devices"].columns}
+        return set(KEPT_WITHOUT_A_COLUMN) - read
 
     def facts(self) -> dict[str, Any]:
         """For a refusal."""

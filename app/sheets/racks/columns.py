@@ -19,6 +19,7 @@ from app.sheets.racks.floor_columns import PLACE_TITLES, find_needs, find_places
 from app.sheets.racks.name_column import other_name, titled_name
 from app.sheets.racks.power_column import STATED_UNITS, find_power
 from app.sheets.racks.power_titles import is_line_total
+from app.sheets.racks.shedding import ShedTo, find_shed_to
 from app.sheets.racks.side_by_side import check_one_table
 from app.sheets.racks.words import LINKING, RACK, RACKS
 from app.sheets.table import Column, Table, cell_in
@@ -29,7 +30,7 @@ FIELDS = [
     *("id", *STATED_UNITS, "power_factor", "unit", "count", "devices", "cords", "sharing"),
     *(*PLACE_TITLES, *OWN_DEFAULTS),
 ]
-_PLAIN_FIELDS = [name for name in OWN_DEFAULTS if name not in ("group", "needs", "movable", "labels")]
+_PLAIN_FIELDS = [name for name in OWN_DEFAULTS if name not in ("group", "needs", "movable", "labels", "shed_to_kw")]
 """A rack's own fields that need no rule of their own: the title is the field's name, and the cell its value."""
 
 _COUNT = vocabulary(
@@ -78,6 +79,7 @@ class RackColumns:
             raise table.refusal(f"{self.count} counts racks, so the rows are not equipment for add_rows to add up")
         self._plain = {name: table.pick(name, partial(_is_titled, name)) for name in _PLAIN_FIELDS}
         self._cords = table.pick("cords", lambda column: column.titled(_CORDS) and column.may_hold(is_whole))
+        shed_to = find_shed_to(table)
         self._needs = find_needs(table, names.resources)
         self.counts_racks = self.count is not None and not add_rows and not set(self.count.values) <= {"0", "1"}
         try:
@@ -86,6 +88,7 @@ class RackColumns:
             if not any(column.title.units and "cooling" not in column.title.words for column in table.columns):
                 check_not_foreign(table)
             raise
+        self._shed_to = ShedTo(table, shed_to, self.power) if shed_to else None
         if is_hall_sheet(table) and not any(map(table.chosen, STATED_UNITS)):
             raise table.refusal("this sheet describes a hall, not its racks; make a hall of it, as twinfeed put does")
         name = titled_name(table, floor["position"], add_rows=add_rows)
@@ -110,7 +113,7 @@ class RackColumns:
         return 1 if is_whole_line else self.count_in(row)
 
     def fields(self, row: Row) -> dict[str, Any]:
-        """Only those that the row has a cell for: a blank says nothing."""
+        """Only those that the row has a cell for: a blank says nothing, except that a rack cannot be shed."""
         for column in self.power.columns:
             self.table.check_width(row, column)
         fields: dict[str, Any] = {"id": self.table.name_in(self.name, row), "power_kw": self.power.of(row)}
@@ -118,6 +121,9 @@ class RackColumns:
             fields["power_kw"] *= self.times_in(row)
         elif (count := self.count_in(row)) != 1:
             fields["count"] = count
+        if self._shed_to:
+            least = self._shed_to.of(row)
+            fields["shed_to_kw"] = least * self.count_in(row) if least and self.add_rows else least
         fields |= self._cabling(row)
         fields |= self._place(row)
         for name, plain in self._plain.items():

@@ -18,7 +18,7 @@ def check_no_total(row: Row) -> None:
 
 
 def add_row(rack: Fields, row: Fields) -> Fields:
-    """Power and needs add up. Whatever else two rows both say must agree."""
+    """Power, needs and what cannot be shed add up. Whatever else two rows both say must agree."""
     # A rack that states no cooling needs as much as its power, so a blank is not 0.
     if rack and rack.get("needs", {}).keys() != row.get("needs", {}).keys():
         raise ValueError(f"only some rows of {quoted(rack['id'])} give each need; fill in the blanks, with 0 for none")
@@ -26,6 +26,9 @@ def add_row(rack: Fields, row: Fields) -> Fields:
     for field in sorted(rack.keys() & row.keys()):
         if field == "power_kw":
             both[field] = rack[field] + row[field]
+        elif field == "shed_to_kw":
+            firm = (part["power_kw"] if part[field] is None else part[field] for part in (rack, row))
+            both[field] = None if rack[field] is row[field] is None else sum(firm)
         elif field == "needs":
             both[field] = {name: amount + row[field][name] for name, amount in rack[field].items()}
         elif rack[field] != row[field] and not (field == "devices" and _same_cords(rack, row)):

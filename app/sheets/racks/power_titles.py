@@ -64,6 +64,10 @@ def is_unsure(title: Title) -> bool:
     return title.has(_UNSURE) or not says_power
 
 
+def is_about_shedding(title: Title) -> bool:
+    return any(word.startswith(("shed", "curtail")) for word in title.words)
+
+
 def is_one_side(title: Title) -> bool:
     sided = len({"a", "b", "1", "2"}.intersection(title.words)) == 1
     return sided and title.only(_PLAIN | FEED_WORDS | {"a", "b", "1", "2"})
@@ -99,6 +103,8 @@ def is_for_each(title: Title) -> bool:
 def other_meaning(title: Title, beside: list[Column]) -> str | None:
     """What a column holds, if its title says that it is not the rack's whole power."""
     words = set(title.words)
+    if is_about_shedding(title):
+        return "about shedding"
     for meaning, known in _MEANINGS.items():
         excused = meaning == _COOLING and {"power", "cooled"} <= words
         if (title.has(known) and not excused) or any(stem in title.key for stem in _STEMS.get(meaning, ())):
