@@ -24,10 +24,12 @@ class _Device(NamedTuple):
     alternate: str | None
     can_fail: bool
     base_load_kw: float
+    sustained_kw: float | None
 
     def __str__(self) -> str:
         facts = [
             f"{self.capacity_kw:g} kW, {self.failover_kw:g} kW in failover",
+            "" if self.sustained_kw is None else f"{self.sustained_kw:g} kW sustained",
             self.parent and f"under {self.parent}",
             self.alternate and f"with the alternate {self.alternate}",
             "" if self.can_fail else "assumed to stay up",
@@ -121,12 +123,15 @@ def while_recording(stored: DatacenterSpec | None, wanted: DatacenterSpec) -> Da
     for loaded, upstream in zip(wiring.devices, wiring.supply.upstream, strict=True):
         base_w.update(dict.fromkeys(wiring.names(upstream), loaded.base_load_w))
     devices = {name: device._replace(base_load_kw=0) for name, device in before.items()}
+    # A sustained limit stays just as it is stated, since the next pull may keep it from this hall.
+    sustained = {spec.id: spec.sustained_kw for spec in wanted.devices or ()}
     for name, device in after.items():
         full = device._replace(capacity_kw=_NO_ROOM_KW, failover_kw=_NO_ROOM_KW)
         old, base_kw = before.get(name, device if name in sources else full), base_w[name] / 1000
         devices[name] = device._replace(
             capacity_kw=min(device.capacity_kw, max(old.capacity_kw, base_kw)),
-            failover_kw=min(device.failover_kw, max(old.failover_kw, base_kw)),
+            failover_kw=min(device.failover_kw, max(old.failover_kw, base_kw, device.sustained_kw or 0)),
+            sustained_kw=sustained[name],
         )
     specs = [{"id": name, **device._asdict()} for name, device in devices.items()]
     return DatacenterSpec.model_validate(_given(wanted, without={"allowed_pairs"}) | {"devices": specs})
@@ -168,6 +173,7 @@ def _devices(hall: DatacenterSpec | None) -> dict[str, _Device]:
             device.alternate,
             device.can_fail,
             device.base_load_w / 1000,
+            device.sustained_w and device.sustained_w / 1000,
         )
         for device in (hall.hall().devices if hall else ())
     }

@@ -91,6 +91,7 @@ class RackChanges:
             self.added.append(spec)
         elif is_recabled or (spec.power_kw, spec.labels) != (held.power_kw, held.labels):
             self.changed.append(spec)
+            self._warn_of_shedding(name, held, spec.power_kw)
 
     def _name(self, rack: Rack, held: Demand | None) -> str:
         """Either form of its name is kept, so that a namesake's coming or going renames nothing."""
@@ -122,6 +123,14 @@ class RackChanges:
             f"The hall has a floor, and NetBox does not say where {name!r} stands. Give that name to a position on "
             f"{listed(sorted(panels))}, or put the rack in its position in Twinfeed and pull with --adopt."
         )
+
+    def _warn_of_shedding(self, name: str, held: Demand, power_kw: float) -> None:
+        if held.shed_to_kw and not held.shed_to_kw < power_kw <= held.power_kw:
+            effect = "it rises by the power that is added" if power_kw > held.power_kw else "nothing is left to shed"
+            self.warnings.append(
+                f"{name} has a shed_to_kw of {held.shed_to_kw:g}, and at {power_kw:g} kW {effect}. "
+                "To set it again, use twinfeed edit."
+            )
 
     def _warn_of_feeds(self, name: str, rack: Rack, power: Power, supply: Supply) -> None:
         feeds, carrying = self._inventory.feeds_of(rack), self._inventory.carrying(rack)

@@ -13,7 +13,7 @@ def blank_sheet(inventory: Inventory) -> bytes:
     """With a byte-order mark, so that Excel shows its accents."""
     if not inventory.panels:
         raise SyncError(f"{inventory}, so there is nothing to rate.")
-    to_fill = ["parent", "capacity_kw", "failover_kw", "alternate", "can_fail", "base_load_kw"]
+    to_fill = ["parent", "capacity_kw", "failover_kw", "sustained_kw", "alternate", "can_fail", "base_load_kw"]
     rows = [
         (inventory.panel_names[panel.id], *[""] * len(to_fill), panel.location.name if panel.location else "")
         for panel in inventory.panels.values()

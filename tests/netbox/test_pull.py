@@ -251,3 +251,37 @@ def test_the_diagram_follows_the_ratings_where_they_have_its_columns(operator):
     assert pulled(columns, *stated) == ("UPS-B", False, 3)
     assert pulled(header, *rows) == ("UPS-B", False, 3)
     assert pulled(columns, *(f"{row},,," for row in rows)) == (None, True, 0)
+
+
+def test_a_pull_keeps_sustained_limits_unless_the_ratings_speak_of_them(operator):
+    header, *rows = RATINGS.splitlines()
+
+    def pulled(*lines):
+        operator.rate("\n".join(lines))
+        printed = operator.pull()
+        return printed, next(device for device in operator.hall.state()["devices"] if device["id"] == "A1")
+
+    capacity_kw = pulled(header, *rows)[1]["capacity_kw"]
+    stated = [f"{row},{capacity_kw if row.startswith('A1,') else ''}" for row in rows]
+    assert pulled(f"{header},sustained_kw", *stated)[1]["sustained_kw"] == capacity_kw
+    assert pulled(header, *rows)[1]["sustained_kw"] == capacity_kw
+    printed, device = pulled(f"{header},sustained_kw", *(f"{row}," for row in rows))
+    assert device["sustained_kw"] is None
+    assert f"change the device A1: sustained_kw {capacity_kw} -> None" in printed
+
+
+def test_a_first_pull_takes_sustained_limits_and_a_later_one_says_how_it_changes_what_can_be_shed(operator):
+    header, *rows = RATINGS.splitlines()
+    column = header.split(",").index("capacity_kw") - len(header.split(","))
+    operator.rate("\n".join([f"{header},sustained_kw", *(f"{row},{row.split(',')[column]}" for row in rows)]))
+    operator.pull()
+    assert all(device["sustained_kw"] == device["capacity_kw"] for device in operator.hall.state()["devices"])
+
+    def shed_to_kw():
+        return next(rack["shed_to_kw"] for rack in operator.hall.demands() if rack["id"] == "R1")
+
+    power_kw = operator.racks()["R1"][0]
+    expect(200, operator.hall.http.patch(f"{operator.hall.path}/demands/R1", json={"shed_to_kw": 1}))
+    operator.check_a_pull_changes_nothing()
+    assert "R1 has a shed_to_kw of 1" in operator.pull("--power-factor", 1)
+    assert shed_to_kw() == pytest.approx(1 + operator.racks()["R1"][0] - power_kw)

@@ -15,7 +15,7 @@ def test_the_sheet_has_every_panel_and_no_made_up_figure(operator):
     assert {row[title] for row in rows for title in ("parent", "capacity_kw", "failover_kw", "can_fail")} == {""}
     assert "no capacity is given" in operator.pull("--independent-panels", status=1)
 
-    operator.rate(operator.ratings.read_text(encoding="utf-8").replace(',""' * 6, ',"",40' + ',""' * 4))
+    operator.rate(operator.ratings.read_text(encoding="utf-8").replace(',""' * 7, ',"",40' + ',""' * 5))
     operator.pull("--independent-panels")
     assert [device["id"] for device in operator.spec()["devices"]] == ["A1", "B1", "A2", B2, "=Spare", "Réserve"]
 
