@@ -47,6 +47,7 @@ bench: .venv/.dev
 	$(BIN)/python -m benchmarks.floors
 	$(BIN)/python -m benchmarks.planning
 	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.search
 	$(BIN)/python -m benchmarks.hardest
 	$(BIN)/python -m benchmarks.first_start
 	$(BIN)/python -m benchmarks.soak

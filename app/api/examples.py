@@ -41,6 +41,7 @@ DEMAND = _examples(
     a_rack_on_a_given_pair={"datacenter": "hall-a", "id": "rack-3", "power_kw": 8, "devices": ["d1", "d2"]},
 )
 BATCH = _examples(two_racks={"demands": [{"id": "rack-18", "power_kw": 30}, {"id": "rack-19", "power_kw": 12.5}]})
+SEARCH = _examples(six_racks_anywhere={"demands": [{"id": "gpu", "power_kw": 40, "count": 6}]})
 RELEASE = _examples(two_racks={"ids": ["rack-18", "rack-19"]})
 SHEET = "Rack,Power (kW)\nrack-18,30\nrack-19,12.5\n"
 RACK_SHEET = _examples(two_racks={"racks": b64encode(SHEET.encode()).decode()})

@@ -11,6 +11,7 @@ from starlette.routing import Match
 
 from app.domain.errors import Code, RefusedError
 from app.domain.fields import invalid_fields
+from app.schemas.reports import Problem
 from app.services.operations import metrics
 
 MEDIA_TYPE = "application/problem+json"
@@ -61,18 +62,23 @@ ON_A_FLOOR = (
 _HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "5"}, 503: {"Retry-After": "2"}}
 
 
-def problem_response(refusal: RefusedError, headers: dict[str, str] | None = None) -> Response:
-    status = _PROBLEMS[refusal.code][0]
-    metrics.REFUSALS.labels(refusal.code).inc()
-    body = {
-        "type": "about:blank",
-        "title": HTTPStatus(status).phrase,
-        "status": status,
-        "code": refusal.code,
-        "detail": refusal.detail,
+def problem_of(refusal: RefusedError) -> Problem:
+    status = HTTPStatus(_PROBLEMS[refusal.code][0])
+    return Problem(
+        type="about:blank",
+        title=status.phrase,
+        status=status,
+        code=refusal.code,
+        detail=refusal.detail,
         **refusal.facts,
-    }
-    return Response(json.dumps(body), status, _HEADERS.get(status, {}) | (headers or {}), MEDIA_TYPE)
+    )
+
+
+def problem_response(refusal: RefusedError, headers: dict[str, str] | None = None) -> Response:
+    problem = problem_of(refusal)
+    metrics.REFUSALS.labels(refusal.code).inc()
+    headers = _HEADERS.get(problem.status, {}) | (headers or {})
+    return Response(json.dumps(dict(problem)), problem.status, headers, MEDIA_TYPE)
 
 
 def documented(*codes: Code) -> dict[int | str, dict[str, Any]]:

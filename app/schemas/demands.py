@@ -152,15 +152,18 @@ class DemandFields(Document, OwnFields):
             raise ValueError(f"cords is {self.cords}, but devices names {len(self.devices)}")
         return self
 
+    def unplaced_rack(self) -> Rack:
+        """As far as it is the same in every hall."""
+        return self._as_rack(len(self.devices) if self.devices else self.cords or 2, self.sharing)
+
     def rack(self, hall: Hall, *, installed: bool = False) -> Rack:
         """One that is `installed` in a segment with just a feed for each cord is on those, even if it names none."""
-        floor, cords = hall.floor, len(self.devices) if self.devices else self.cords or 2
+        floor, rack = hall.floor, self.unplaced_rack()
         if self.needs:
             floor.check_resources(self.needs, "needs")
         devices, within = hall.find_all(self.devices or ()), floor.narrow(self.row, self.segment, self.position)
-        if installed and not devices and within and len(within) == 1 and len(hall.feeds[within[0]]) == cords:
+        if installed and not devices and within and len(within) == 1 and len(hall.feeds[within[0]]) == rack.cords:
             devices = hall.feeds[within[0]]
-        rack = self._as_rack(cords, self.sharing)
         return rack._replace(devices=devices, within=within, position=self.position) if devices or within else rack
 
 
@@ -205,11 +208,8 @@ class DemandPatch(DemandUpdate):
     power_kw: Kilowatts = Field(default_factory=float, description="The demand's whole power in kW.")
 
 
-class BatchRequest(Document):
+class DemandList(Document):
     demands: list[DemandSpec] = Field(max_length=MAX_BATCH, fail_fast=True)
-    dry_run: DryRun = False
-    allow_overload: AllowOverload = False
-    update: bool = Field(False, description=UPDATE)
 
     @model_validator(mode="after")
     def _distinct_ids(self) -> Self:
@@ -217,6 +217,12 @@ class BatchRequest(Document):
             raise ValueError(f"demands: {total:,} are too many; a batch takes {MAX_BATCH:,}, counts included")
         check_distinct(name for demand in self.demands if demand.id for name in numbered(demand.id, demand.count))
         return self
+
+
+class BatchRequest(DemandList):
+    dry_run: DryRun = False
+    allow_overload: AllowOverload = False
+    update: bool = Field(False, description=UPDATE)
 
 
 class ReleaseRequest(Document):

@@ -1,6 +1,6 @@
 """Datacenters: what was put, and the small row that says how far each has come."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import UTC, datetime
 from typing import NamedTuple
 
@@ -23,6 +23,7 @@ class Head(NamedTuple):
 
 
 _HEAD = select(datacenters).where(datacenters.c.name == bindparam("name"))
+_NAMES = select(datacenters.c.name).order_by(datacenters.c.name)
 _LOCKED_HEAD = _HEAD.with_for_update()
 _SET_HEAD = datacenters.update().where(datacenters.c.name == bindparam("which"))
 
@@ -34,6 +35,14 @@ def head(transaction: Transaction, name: str, *, lock: bool = False) -> Head | N
 
 def heads(transaction: Transaction) -> list[Head]:
     return [Head(*row) for row in transaction.execute(select(datacenters).order_by(datacenters.c.name))]
+
+
+def names_after(transaction: Transaction, name: str, limit: int) -> list[str]:
+    return list(transaction.scalars(_NAMES.where(datacenters.c.name > name).limit(limit)))
+
+
+def existing(transaction: Transaction, names: Collection[str]) -> set[str]:
+    return set(transaction.scalars(_NAMES.where(datacenters.c.name.in_(names))))
 
 
 def lock_or_create(transaction: Transaction, name: str) -> Head:

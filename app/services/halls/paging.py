@@ -2,7 +2,7 @@
 
 import base64
 from collections.abc import Iterable
-from typing import TypeVar
+from typing import Generic, TypeVar
 
 from pydantic import BaseModel
 
@@ -14,16 +14,38 @@ _MOST_PAGE_BYTES = 4 * 2**20
 _Item = TypeVar("_Item", bound=BaseModel)
 
 
+class OpenPage(Generic[_Item]):
+    """A page that is being filled, from up to `limit + 1` keys. One that has grown large is full early."""
+
+    def __init__(self, limit: int) -> None:
+        self.items: list[_Item] = []
+        self.next_cursor: str | None = None
+        self._keys_left, self._bytes_left, self._last_key = limit, _MOST_PAGE_BYTES, ""
+
+    @property
+    def is_full(self) -> bool:
+        return min(self._keys_left, self._bytes_left) <= 0
+
+    def add(self, key: int | str, item: _Item | None) -> None:
+        """With no item, the key is passed over."""
+        self._keys_left, self._last_key = self._keys_left - 1, str(key)
+        if item is not None:
+            self.items.append(item)
+            self._bytes_left -= len(item.model_dump_json(exclude_unset=True))
+
+    def end_early(self) -> None:
+        self.next_cursor = _encode(self._last_key)
+
+
 def page_of(keyed: Iterable[tuple[int | str, _Item]], limit: int) -> tuple[list[_Item], str | None]:
-    """Items and the next cursor, from a query for `limit + 1` rows. A page that has grown large ends early."""
-    items: list[_Item] = []
-    size, cursor = 0, None
+    """Items and the next cursor, from a query for `limit + 1` rows."""
+    page = OpenPage[_Item](limit)
     for key, item in keyed:
-        if len(items) == limit or size >= _MOST_PAGE_BYTES:
-            return items, cursor
-        items.append(item)
-        size, cursor = size + len(item.model_dump_json(exclude_unset=True)), _encode(str(key))
-    return items, None
+        if page.is_full:
+            page.end_early()
+            break
+        page.add(key, item)
+    return page.items, page.next_cursor
 
 
 def name_in(cursor: str | None) -> str:
@@ -32,16 +54,16 @@ def name_in(cursor: str | None) -> str:
     try:
         name = check_name(base64.urlsafe_b64decode(cursor + "==").decode().removeprefix("after:"))
     except ValueError:
-        raise _broken() from None
+        raise broken_cursor() from None
     if _encode(name) != cursor:
-        raise _broken()
+        raise broken_cursor()
     return name
 
 
 def version_in(cursor: str | None) -> int:
     digits = name_in(cursor) or "0"
     if not (digits.isascii() and digits.isdigit() and len(digits) <= 18):
-        raise _broken()
+        raise broken_cursor()
     return int(digits)
 
 
@@ -49,5 +71,5 @@ def _encode(key: str) -> str:
     return base64.urlsafe_b64encode(f"after:{key}".encode()).decode().rstrip("=")
 
 
-def _broken() -> RefusedError:
+def broken_cursor() -> RefusedError:
     return RefusedError(Code.INVALID_REQUEST, "cursor: pass the next_cursor of an earlier page of this list, unchanged")

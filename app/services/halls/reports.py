@@ -3,12 +3,14 @@
 from collections.abc import Collection
 
 from app.domain.failure import Outage, fail
+from app.domain.floor import POSITIONS
 from app.domain.loads import Loads
 from app.domain.safety import violations
 from app.domain.shedding import cuts_for, excesses
 from app.domain.units import PARTS_PER_WATT, parts_to_kw, to_kw
-from app.moves.totals import Balance, balance
+from app.moves.totals import CABLING, CLOSED, Balance, balance
 from app.placement.room import largest_placeable_w
+from app.schemas.across_halls import DatacenterTotals
 from app.schemas.reports import (
     CircuitState,
     Cut,
@@ -32,14 +34,22 @@ from app.store import demands, events
 from app.store.database import Database, Transaction
 
 
-def totals(halls: Halls, name: str) -> Totals:
-    with halls.reading(name) as (_, live):
-        return _totals(live, balance(live.loads))
-
-
 def totals_and_redundancy(halls: Halls, name: str) -> tuple[Totals, Redundancy]:
     with halls.reading(name) as (transaction, live):
         return _totals(live, balance(live.loads)), redundancy(transaction, live)
+
+
+def overview(halls: Halls, name: str) -> DatacenterTotals:
+    with halls.reading(name) as (transaction, live):
+        power, safety = balance(live.loads, with_causes=True), redundancy(transaction, live)
+        figures = _totals(live, power)
+        return DatacenterTotals(
+            **dict(figures),
+            datacenter=name,
+            violation_count=safety.violations,
+            unprotected_count=safety.unprotected,
+            limited_by=_limited_by(figures, power),
+        )
 
 
 def state(halls: Halls, name: str) -> State:
@@ -133,6 +143,16 @@ def _totals(live: LiveHall, power: Balance) -> Totals:
         closed_positions=sum(floor_reports.closed_by_segment(loads)),
         zones=floor_reports.zones(loads),
     )
+
+
+def _limited_by(figures: Totals, power: Balance) -> str:
+    """Free power is for racks of any size, so it seldom shows that average racks would run out of positions."""
+    open_positions = figures.free_positions - figures.closed_positions
+    if figures.positions and open_positions * figures.placed_kw < figures.free_kw * figures.demand_count:
+        return POSITIONS
+    # Each cause lowers the free power that those before it left, so the last is the one that it depends on.
+    cause = next(reversed(power.causes_w), CABLING)
+    return "power" if cause == CABLING or (cause == CLOSED and figures.free_kw) else cause
 
 
 def _shed(transaction: Transaction, live: LiveHall, outage: Outage) -> tuple[list[Cut], list[int]]:
