@@ -1,5 +1,6 @@
 """`twinfeed simulate`: how full each policy gets a hall."""
 
+import math
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -38,12 +39,16 @@ _DISTRIBUTION_HELP = "Made-up racks instead of a file, as shares of a device's c
     f"{name}: {distribution.description}." for name, distribution in DISTRIBUTIONS.items()
 )
 _POLICY_HELP = f"Repeat to compare several of {', '.join(CONTENDERS)}. By default {', '.join(_DEFAULT_POLICIES)}."
+_SHED_HELP = "Suppose that each rack with no shed_to_kw can be cut to this share of its power."
 _LEGEND = """\
 Each policy takes the racks in order until its first refusal. Placed + free + stranded = usable.
 Usable:    what the empty hall could carry if racks were as small as one likes.
 Bound:     no policy could place more of these racks, even knowing them all beforehand.
 Free:      at most this much could still be added, in racks that are small enough.
 Stranded:  out of reach of any rack, however small, unless placed racks are moved."""
+_SHEDDING_LEGEND = """
+Unshed:    what the policy places of the same racks, in the same hall, if none can be shed.
+Gain:      how much more it places because they can."""
 
 
 def simulate(
@@ -53,6 +58,8 @@ def simulate(
     capacity_kw: Annotated[float | None, typer.Option(help="Each device's normal limit.")] = None,
     failover_kw: Annotated[float | None, typer.Option(help="Its limit while another is down.")] = None,
     failover_ratio: Annotated[float | None, typer.Option(help="That limit as a multiple; 1 by default.")] = None,
+    sustained_kw: Annotated[float | None, typer.Option(help="Its limit in a failure once racks are shed.")] = None,
+    shed_to_ratio: Annotated[float | None, typer.Option(min=0, max=1, help=_SHED_HELP)] = None,
     distribution: Annotated[str | None, typer.Option(help=_DISTRIBUTION_HELP)] = None,
     runs: Annotated[int, typer.Option(min=1, max=1000, help="Streams of the distribution to average over.")] = 1,
     seed: Annotated[int, typer.Option(min=0, help="Fixes the first stream; each further one adds 1.")] = 0,
@@ -65,22 +72,23 @@ def simulate(
     decimal: DecimalOption = None,
     add_rows: AddRowsOption = False,
 ) -> None:
-    """Compare how much power policies place in a hall before their first refusal."""
+    """Compare how much power policies place in a hall before their first refusal, and what shedding gains."""
     from app.simulation.sheet import split
 
-    spec = _spec(
-        hall, device_count=devices, capacity_kw=capacity_kw, failover_kw=failover_kw, failover_ratio=failover_ratio
-    )
+    if shed_to_ratio is not None and math.isnan(shed_to_ratio):
+        raise _refusal("--shed-to-ratio must be a number from 0 to 1.")
+    limits = {"failover_kw": failover_kw, "failover_ratio": failover_ratio, "sustained_kw": sustained_kw}
+    spec = _spec(hall, device_count=devices, capacity_kw=capacity_kw, **limits)
     wiring = spec.hall()
     installed: list[Placed] = []
     if racks and not distribution:
         if runs > 1:
             raise _refusal("--runs needs --distribution: a file of racks gives the same result every time.")
         options = SheetOptions(encoding=encoding, decimal=decimal, sheet=sheet, columns=column or [], add_rows=add_rows)
-        installed, requests = split(wiring, read_racks(racks, options, wiring))
+        installed, requests = split(wiring, read_racks(racks, options, wiring), shed_to_ratio)
         streams = [requests]
     elif distribution in DISTRIBUTIONS and not racks:
-        streams = [as_requests(draw_stream(distribution, wiring, seed + run)) for run in range(runs)]
+        streams = [as_requests(draw_stream(distribution, wiring, seed + run), shed_to_ratio) for run in range(runs)]
     else:
         raise _refusal(f"Give either a CSV file of racks or --distribution with one of {', '.join(DISTRIBUTIONS)}.")
     largest_w = max((rack.power_w for stream in streams for request in stream for rack in request), default=0)
@@ -96,6 +104,8 @@ def simulate(
     draw = _plotter(plot, source=racks or Path()) if plot else None
 
     comparison = _compare(wiring, contenders, streams, installed)
+    for note in comparison.notes:
+        typer.echo(f"Note: {note}", err=True)
     typer.echo(comparison.model_dump_json(indent=2) if format == "json" else _as_table(comparison))
     if draw:
         draw(comparison)
@@ -105,7 +115,7 @@ def _spec(path: Path | None, **flags: Any) -> DatacenterSpec:
     if path and all(value is None for value in flags.values()):
         return read_hall(path)
     if path or flags["device_count"] is None or flags["capacity_kw"] is None:
-        raise _refusal("Give either --hall, or --devices with --capacity-kw and, if you like, a failover limit.")
+        raise _refusal("Give either --hall, or --devices with --capacity-kw and, if you like, their other limits.")
     try:
         return DatacenterSpec.model_validate(flags)
     except ValidationError as error:
@@ -154,14 +164,19 @@ def _compare(
 
 
 def _as_table(comparison: "Comparison") -> str:
-    headings = ("Racks", "Placed kW", "Of bound", "Free kW", "Stranded kW")
+    headings, legend = ["Racks", "Placed kW", "Of bound", "Free kW", "Stranded kW"], _LEGEND
+    if comparison.results[0].placed_unshed_kw is not None:
+        headings, legend = [*headings, "Unshed kW", "Gain kW", "Gain"], _LEGEND + _SHEDDING_LEGEND
     rows = []
     for row in comparison.results:
         placed, free, stranded = (f"{kw:,.1f}" for kw in (row.placed_kw, row.free_kw, row.stranded_kw))
-        rows.append((row.policy, f"{row.demands:,.0f}", placed, f"{row.share_of_bound:.1%}", free, stranded))
+        rows.append([row.policy, f"{row.demands:,.0f}", placed, f"{row.share_of_bound:.1%}", free, stranded])
+        if (unshed_kw := row.placed_unshed_kw) is not None:
+            gain_kw = row.placed_kw - unshed_kw
+            rows[-1] += [f"{unshed_kw:,.1f}", f"{gain_kw:+,.1f}", f"{gain_kw / unshed_kw:+.1%}" if unshed_kw else ""]
     means = f" Means of {comparison.runs} runs." if comparison.runs > 1 else ""
     totals = f"Usable {comparison.usable_kw:,.1f} kW, bound {comparison.upper_bound_kw:,.1f} kW.{means}"
-    return f"{totals}\n\n{table(['Policy', *map(figures, headings)], rows)}\n\n{_LEGEND}"
+    return f"{totals}\n\n{table(['Policy', *map(figures, headings)], rows)}\n\n{legend}"
 
 
 def _refusal(detail: str) -> RefusedError:

@@ -12,6 +12,7 @@ from app.moves.totals import usable_w
 from app.simulation.bound import upper_bound_w
 from app.simulation.contenders import Contender
 from app.simulation.runner import Outcome, run
+from app.simulation.shedding import unshed
 
 
 class Result(BaseModel):
@@ -24,6 +25,8 @@ class Result(BaseModel):
     share_of_bound: float
     free_kw: float
     stranded_kw: float
+    placed_unshed_kw: float | None = None
+    """What it places of the same racks if none can be shed. None where shedding can make no difference."""
 
 
 class Comparison(BaseModel):
@@ -31,6 +34,7 @@ class Comparison(BaseModel):
     usable_kw: float
     upper_bound_kw: float
     results: list[Result]
+    notes: list[str] = []
 
 
 def compare(
@@ -46,7 +50,9 @@ def compare(
         on_progress("upper bound", len(bounds_w) / len(streams))
         bounds_w.append(upper_bound_w(hall, requests, installed))
 
-    def outcomes(contender: Contender) -> list[Outcome]:
+    def outcomes(
+        contender: Contender, streams: Sequence[Sequence[Request]], installed: Sequence[Placed]
+    ) -> list[Outcome]:
         placed_w, most_w = 0, max(1, sum(bounds_w))
 
         def count(power_w: int) -> None:
@@ -57,11 +63,22 @@ def compare(
         count(0)
         return [run(hall, contender.policy, contender.options, requests, installed, count) for requests in streams]
 
+    results = [_result(entry.name, outcomes(entry, streams, installed), bounds_w) for entry in contenders]
+    baseline, notes = unshed(hall, streams, installed)
+    if baseline:
+        for result, entry in zip(results, contenders, strict=True):
+            result.placed_unshed_kw = _mean_kw([outcome.placed_w for outcome in outcomes(entry, *baseline)])
+        if (
+            any(result.demands == len(installed) + sum(map(len, streams[0])) for result in results)
+            and len(streams) == 1
+        ):
+            notes.append("With shedding every rack fits, so the hall may gain more. List more racks to find out.")
     return Comparison(
         runs=len(streams),
         usable_kw=to_kw(usable_w(hall)),
         upper_bound_kw=_mean_kw(bounds_w),
-        results=[_result(contender.name, outcomes(contender), bounds_w) for contender in contenders],
+        results=results,
+        notes=notes,
     )
 
 

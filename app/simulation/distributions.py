@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from app.domain.hall import Hall
 from app.domain.racks import Rack, Request
+from app.simulation.shedding import supposing
 
 _Shares = NDArray[np.float64]
 
@@ -41,8 +42,8 @@ DISTRIBUTIONS = {
 }
 
 
-def as_requests(powers_w: Iterable[int]) -> list[Request]:
-    return [[Rack(power_w)] for power_w in powers_w]
+def as_requests(powers_w: Iterable[int], shed_to_ratio: float | None = None) -> list[Request]:
+    return [[supposing(Rack(power_w), shed_to_ratio)] for power_w in powers_w]
 
 
 def draw_stream(name: str, hall: Hall, seed: int) -> list[int]:

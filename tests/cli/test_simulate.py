@@ -121,3 +121,28 @@ def test_an_installed_rack_may_have_cords_that_no_policy_would_pick():
     Path("devices.csv").write_text("id,parent,capacity_kw\n" + sides)
     shown = invoke("wide.csv", "--hall", "devices.csv", "-p", "first_fit", "--format", "json")
     assert json.loads(shown.stdout)["results"][0]["placed_kw"] == 15
+
+
+def test_the_gain_from_shedding_is_against_the_same_racks_unshed():
+    hall = ["--devices", "2", "--capacity-kw", "100", "--failover-kw", "200", "-p", "balanced"]
+    header = "id,power_kw,count,shed_to_kw,devices\n"
+
+    def simulated(*more):
+        shown = invoke(*hall, *more, "--format", "json")
+        (result,) = json.loads(shown.stdout)["results"]
+        return result["placed_kw"], result["placed_unshed_kw"], shown.stderr
+
+    Path("willing.csv").write_text(header + "firm,10,4,,\nhalf,10,30,5,\n")
+    assert simulated("willing.csv", "--sustained-kw", "100")[:2] == (160, 100)
+    assert simulated("willing.csv", "--sustained-kw", "100", "--shed-to-ratio", "0.5")[:2] == (200, 100)
+    assert "+60.0  +60.0%" in invoke(*hall, "willing.csv", "--sustained-kw", "100").stdout
+    assert simulated("racks.csv", "--sustained-kw", "100")[:2] == (100, None)
+    assert "shedding makes no difference" in simulated("willing.csv")[2]
+    placed_kw, unshed_kw, _ = simulated("--distribution", "catalogue", "--sustained-kw", "100", "--shed-to-ratio", "0")
+    assert 78 < unshed_kw <= 100 < 178 < placed_kw
+
+    Path("relying.csv").write_text(header + "old,120,1,80,d1 d2\nnew,20,3,0,\n")
+    placed_kw, unshed_kw, said = simulated("relying.csv", "--sustained-kw", "100")
+    assert (placed_kw, unshed_kw) == (180, 140)
+    assert "safe only because they can be shed" in said
+    assert "List more racks" in said
