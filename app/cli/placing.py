@@ -14,6 +14,7 @@ Devices = Annotated[tuple[str, str] | None, typer.Option(help="This pair and no 
 Device = Annotated[list[str] | None, typer.Option(help="The device of one cord; repeat for each, in order.")]
 Cords = Annotated[int | None, typer.Option(help="How many devices to pick. By default 2.")]
 MinCords = Annotated[int | None, typer.Option(help="With fewer live cords than this, the rack is lost.")]
+ShedTo = Annotated[float | None, typer.Option(help="The least that it can be cut to in a failure; 0 to shut it off.")]
 SharingOption = Annotated[Sharing | None, typer.Option(help="With standby, the first live cord carries everything.")]
 Need = Annotated[list[str] | None, typer.Option(metavar="RESOURCE=AMOUNT", help="Such as liquid_kw=100; repeatable.")]
 Group = Annotated[str | None, typer.Option(help="Racks of one group stand in one row.")]
@@ -31,6 +32,7 @@ def place(
     device: Device = None,
     cords: Cords = None,
     min_cords: MinCords = None,
+    shed_to_kw: ShedTo = None,
     sharing: SharingOption = None,
     need: Need = None,
     group: Group = None,
@@ -48,7 +50,7 @@ def place(
 ) -> None:
     """Place a rack, and say where it should stand and which devices to plug it into."""
     fields = _rack(devices, device, need, cords=cords, sharing=sharing, group=group, row=row, segment=segment)
-    fields |= given(min_cords=min_cords, adjacent=adjacent)
+    fields |= given(min_cords=min_cords, shed_to_kw=shed_to_kw, adjacent=adjacent)
     fields |= {
         "id": id,
         "position": position,
@@ -73,6 +75,7 @@ def headroom(
     device: Device = None,
     cords: Cords = None,
     min_cords: MinCords = None,
+    shed_to_kw: ShedTo = None,
     sharing: SharingOption = None,
     need: Need = None,
     group: Group = None,
@@ -85,7 +88,7 @@ def headroom(
 ) -> None:
     """Say how many more such racks fit, and what runs out first. It changes nothing."""
     fields = _rack(devices, device, need, cords=cords, sharing=sharing, group=group, row=row, segment=segment)
-    fields |= given(min_cords=min_cords, adjacent=adjacent)
+    fields |= given(min_cords=min_cords, shed_to_kw=shed_to_kw, adjacent=adjacent)
     with service(url, key) as client:
         found = client.get_headroom(hall, power_kw, **fields)
     typer.echo(found.model_dump_json(indent=2) if as_json else display.headroom(found, power_kw))

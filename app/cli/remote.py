@@ -21,6 +21,8 @@ from app.cli.files import (
 )
 from app.cli.placing import headroom, place
 from app.cli.stored_hall import etag_file, find_stored, over_stored
+from app.domain.errors import Code, RefusedError
+from app.schemas.reports import FailureReport
 from app.schemas.sheets import SheetOptions
 
 if TYPE_CHECKING:
@@ -155,7 +157,7 @@ def show(
     url: Url = LOCAL_URL,
     key: Key = None,
 ) -> None:
-    """Show each device's load against its two limits, or list the halls."""
+    """Show each device's load against its limits, or list the halls."""
     with service(url, key) as client:
         if hall is None:
             specs = list(client.list_datacenters())
@@ -182,19 +184,37 @@ def failure(
     hall: HallName,
     device: Annotated[str, typer.Argument(help="A device at any level.")],
     also: Annotated[str | None, typer.Option(help="A second device that is down, as during maintenance.")] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="Write the racks to cut to this .csv or .json file.")
+    ] = None,
     as_json: AsJson = False,
     url: Url = LOCAL_URL,
     key: Key = None,
 ) -> None:
-    """Show what a hall would carry if one device failed. It changes nothing."""
+    """Show what a hall would carry if one device failed, and which racks to cut. It changes nothing."""
+    if output and output.suffix.lower() not in (".csv", ".json"):
+        raise RefusedError(Code.INVALID_REQUEST, f"Cannot write {output}: its name must end in .csv or .json.")
     with service(url, key) as client:
         report = client.get_failure(hall, device, also=also)
+        if output:
+            _write_cuts(output, report)
         if as_json:
             typer.echo(report.model_dump_json(indent=2))
             return
         lost_under = filter(None, (device, also)) if report.demands_lost else ()
         hit = [rack for failed in lost_under for rack in client.list_demands(hall, device=failed)]
         typer.echo(display.failure(report, client.get_datacenter(hall).devices or [], hit))
+
+
+def _write_cuts(path: Path, report: FailureReport) -> None:
+    from app.sheets.writer import write_table
+
+    if path.suffix.lower() == ".json":
+        text = report.model_dump_json(indent=2, include={"failed", "also", "version", "shed", "shed_is_enough"}) + "\n"
+    else:
+        text = write_table(["id", "to_kw"], [(cut.id, cut.to_kw) for cut in report.shed])
+    write_bytes(path, text.encode())
+    display.warn([] if report.shed_is_enough else [display.not_enough(report)])
 
 
 COMMANDS: dict[str, Callable[..., None]] = {

@@ -18,6 +18,8 @@ from app.schemas.floors import RowState
 from app.schemas.plans import Headroom, RoomPlan
 from app.schemas.reports import DeviceState, FailureReport, State, Violation
 
+_SUSTAINED = ("After shedding kW", "Sustained kW")
+
 
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
@@ -83,14 +85,19 @@ def work_order(plan: RoomPlan, *, applied: bool) -> str:
 
 
 def state(hall: State) -> str:
-    amounts = map(figures, ("Load kW", "Capacity kW", "Worst failure kW", "Failover kW"))
+    sheds = any(device.sustained_kw for device in hall.devices)
+    amounts = map(
+        figures, ("Load kW", "Capacity kW", "Worst failure kW", "Failover kW", *(_SUSTAINED if sheds else ()))
+    )
+    over = {broken.device for broken in hall.violations if not broken.resource}
     rows = [
         (
             "  " * depth + device.id,
             *map(_kw, (device.load_kw, device.capacity_kw, device.failover_load_kw, device.failover_kw)),
+            *(map(_kw, (device.sustained_load_kw, device.sustained_kw)) if sheds else ()),
             device.worst_failure or "",
             _remarks(
-                min(device.headroom_kw, device.failover_headroom_kw) < 0 and "OVER",
+                device.id in over and "OVER",
                 device.closed and "closed",
                 not device.can_fail and "cannot fail",
                 device.alternate and f"alternate {device.alternate}",
@@ -103,6 +110,7 @@ def state(hall: State) -> str:
         table(["Device", *amounts, "On losing", ""], rows),
         "",
         f"Placed: {_kw(hall.placed_kw)} kW of {_kw(hall.usable_kw)} kW usable, in {_racks(hall.demand_count)}.",
+        *([f"Of that, {_kw(hall.sheddable_kw)} kW can be shed."] if sheds or hall.sheddable_kw else []),
         f"Free: at most {_kw(hall.free_kw)} kW. Stranded: {_kw(hall.stranded_kw)} kW.",
         *(f"  stranded by {cause}: {_kw(power_kw)} kW" for cause, power_kw in hall.stranded_by.items()),
         *(["  In a hall this large, usable and free are looser ceilings."] if hall.loose else []),
@@ -122,10 +130,12 @@ def violation(broken: Violation) -> str:
 def failure(report: FailureReport, specs: Sequence[DeviceSpec], racks_hit: Iterable[Demand]) -> str:
     """`racks_hit` has at least the racks that are lost."""
     alternates = {spec.id: spec.alternate for spec in specs}
+    sheds = any(device.sustained_kw for device in report.devices)
     rows = [
         (
             device.id,
             *map(_kw, (device.load_kw, device.failover_kw, device.margin_kw)),
+            *(map(_kw, (device.load_after_shed_kw, device.sustained_kw)) if sheds else ()),
             _remarks(
                 device.margin_kw < 0 and "OVER",
                 device.down and "down",
@@ -134,8 +144,10 @@ def failure(report: FailureReport, specs: Sequence[DeviceSpec], racks_hit: Itera
         )
         for device in report.devices
     ]
-    devices = table(["Device", *map(figures, ("Load kW", "Failover kW", "Margin kW")), ""], rows)
-    verdict = "every device stays within" if report.safe else "the devices marked OVER go past"
+    amounts = map(figures, ("Load kW", "Failover kW", "Margin kW", *(_SUSTAINED if sheds else ())))
+    devices = table(["Device", *amounts, ""], rows)
+    is_over = any(device.margin_kw < 0 for device in report.devices)
+    verdict = "the devices marked OVER go past" if is_over else "every device stays within"
     single_fed = f"Left on one feed: {_racks(len(report.single_fed_demands))}."
     meanwhile = f" while {report.also} is down" if report.also else ""
     lines = [devices, "", f"If {report.failed} fails{meanwhile}, {verdict} the failover limit. {single_fed}"]
@@ -143,7 +155,30 @@ def failure(report: FailureReport, specs: Sequence[DeviceSpec], racks_hit: Itera
     firm, failed = [spec.id for spec in specs if not spec.can_fail], (report.failed, report.also)
     lines += [f"The loss of {name} is not planned for." for name in firm if name in failed]
     down = {*failed, *(device.id for device in report.devices if device.down)}
-    return "\n".join([*lines, *_assumed_up([name for name in firm if name not in down])])
+    return "\n".join(
+        [*lines, *_assumed_up([name for name in firm if name not in down]), *(_cuts(report) if sheds else ())]
+    )
+
+
+def not_enough(report: FailureReport) -> str:
+    over = (
+        f"{device.id} stays {show_kw(round(excess_kw, 3))} over its sustained limit"
+        for device in report.devices
+        if device.sustained_kw and (excess_kw := (device.load_after_shed_kw or 0) - device.sustained_kw) > 0
+    )
+    return f"No cuts are enough. With every rack shed that helps, {', and '.join(over)}."
+
+
+def _cuts(report: FailureReport) -> Iterator[str]:
+    if report.shed:
+        rows = [(cut.id, _kw(cut.to_kw), "" if cut.to_kw else "shut off") for cut in report.shed]
+        yield from ("", table(["Rack to cut", figures("To kW"), ""], rows), "")
+    if not report.shed_is_enough:
+        yield not_enough(report)
+    elif report.shed:
+        yield f"Cutting {_racks(len(report.shed))} brings every device within its sustained limit."
+    else:
+        yield "Nothing has to be shed."
 
 
 def _lost(report: FailureReport, racks_hit: Iterable[Demand]) -> Iterator[str]:
@@ -171,6 +206,7 @@ def _rack_table(racks: Sequence[Demand]) -> str:
     }
     columns["Sharing"] = ["" if rack.sharing == "even" else rack.sharing for rack in racks]
     columns["Min cords"] = [str(rack.min_cords) if rack.min_cords > 1 else "" for rack in racks]
+    columns["Shed to kW"] = [_kw(rack.shed_to_kw) for rack in racks]
     columns |= {"Row": [rack.row or "" for rack in racks], "Position": [rack.position or "" for rack in racks]}
     columns = {title: cells for title, cells in columns.items() if any(cells)}
     rows = zip([str(rack.id) for rack in racks], [_kw(rack.power_kw) for rack in racks], *columns.values(), strict=True)
@@ -221,8 +257,10 @@ def _as_tree(devices: Sequence[DeviceState]) -> Iterator[tuple[int, DeviceState]
     return beneath(None, 0)
 
 
-def _kw(kilowatts: float) -> str:
+def _kw(kilowatts: float | None) -> str:
     """To the watt, with no more decimals than that takes but at least one."""
+    if kilowatts is None:
+        return ""
     text = f"{kilowatts:,.3f}"
     return text[:-2] + text[-2:].rstrip("0")
 

@@ -1,13 +1,13 @@
 """The commands that change one thing in a hall, and leave the rest as it is."""
 
-from collections.abc import Iterable
+from collections.abc import Mapping
 from typing import Annotated, Any
 
 import typer
 
 from app.cli import remote_display as display
 from app.cli.connecting import LOCAL_URL, AsJson, DryRun, HallName, Key, Url, service, warn_of_violations
-from app.cli.placing import Adjacent, Device, MinCords, Need, Row, Segment, SharingOption, given, named_values
+from app.cli.placing import Adjacent, Device, MinCords, Need, Row, Segment, SharingOption, ShedTo, given, named_values
 from app.domain.errors import Code, RefusedError
 
 _Rename = Annotated[str | None, typer.Option(help="A new name.")]
@@ -23,6 +23,8 @@ def device(
     capacity_kw: Annotated[float | None, typer.Option(help="Its normal limit.")] = None,
     failover_kw: Annotated[float | None, typer.Option(help="Its limit while another is down.")] = None,
     failover_ratio: Annotated[float | None, typer.Option(help="That limit as a multiple.")] = None,
+    sustained_kw: Annotated[float | None, typer.Option(help="Its limit in a failure once racks are shed.")] = None,
+    no_sustained: Annotated[bool, typer.Option("--no-sustained", help="It has no such limit but the hall's.")] = False,
     alternate: Annotated[str | None, typer.Option(help="The device that feeds it while its parent is down.")] = None,
     no_alternate: Annotated[bool, typer.Option("--no-alternate", help="It has no second source.")] = False,
     can_fail: Annotated[
@@ -36,11 +38,10 @@ def device(
     key: Key = None,
 ) -> None:
     """Close, open, derate or rename a device, or change its alternate, its base load or whether it can fail."""
-    if no_alternate and alternate is not None:
-        raise RefusedError(Code.INVALID_REQUEST, "Give --alternate or --no-alternate, not both.")
     limits = {"capacity_kw": capacity_kw, "failover_kw": failover_kw, "failover_ratio": failover_ratio}
     supply = {"alternate": alternate, "can_fail": can_fail, "base_load_kw": base_load_kw}
-    fields = _changes(["alternate"] if no_alternate else [], id=rename, closed=closed, **limits, **supply)
+    cleared = {"alternate": no_alternate, "sustained_kw": no_sustained}
+    fields = _changes(cleared, id=rename, closed=closed, sustained_kw=sustained_kw, **limits, **supply)
     with service(url, key) as client:
         changed = client.patch_device(hall, id, fields, allow_overload=allow_overload, if_match=if_match)
         typer.echo(changed.model_dump_json(exclude_unset=True))
@@ -100,6 +101,8 @@ def edit(
     power_kw: Annotated[float | None, typer.Option(help="Its whole power.")] = None,
     device: Device = None,
     min_cords: MinCords = None,
+    shed_to_kw: ShedTo = None,
+    no_shed: Annotated[bool, typer.Option("--no-shed", help="It cannot be cut in a failure.")] = False,
     sharing: SharingOption = None,
     need: Need = None,
     group: Annotated[str | None, typer.Option(help="The group that it joins.")] = None,
@@ -119,9 +122,16 @@ def edit(
     """Change, move or rename a rack. What is not given stays as it is."""
     needs, labels = named_values(need, "a need as RESOURCE=AMOUNT"), named_values(label, "a label as NAME=VALUE")
     own = {"power_kw": power_kw, "needs": needs or None, "labels": labels or None, "group": group, "movable": movable}
-    own |= {"min_cords": min_cords, "adjacent": adjacent}
+    own |= {"min_cords": min_cords, "adjacent": adjacent, "shed_to_kw": shed_to_kw}
     fields = _changes(
-        id=rename, devices=device or None, sharing=sharing, row=row, segment=segment, position=position, **own
+        {"shed_to_kw": no_shed},
+        id=rename,
+        devices=device or None,
+        sharing=sharing,
+        row=row,
+        segment=segment,
+        position=position,
+        **own,
     )
     with service(url, key) as client:
         demand = client.patch_demand(hall, id, fields, dry_run=dry_run, allow_overload=allow_overload)
@@ -136,6 +146,7 @@ def make_room(
     count: Annotated[int, typer.Option(help="So many such racks.")] = 1,
     cords: Annotated[int | None, typer.Option(help="How many cords each has. By default 2.")] = None,
     min_cords: MinCords = None,
+    shed_to_kw: ShedTo = None,
     sharing: SharingOption = None,
     need: Need = None,
     group: Annotated[str | None, typer.Option(help="Racks of one group stand in one row.")] = None,
@@ -153,7 +164,7 @@ def make_room(
     if power_kw is None and not (empty or repair):
         raise RefusedError(Code.INVALID_REQUEST, "Give a rack's power, --empty or --repair.")
     rack = {"id": id, "power_kw": power_kw, "count": count, "cords": cords, "sharing": sharing, "group": group}
-    rack |= given(min_cords=min_cords, adjacent=adjacent)
+    rack |= given(min_cords=min_cords, shed_to_kw=shed_to_kw, adjacent=adjacent)
     demands = [] if power_kw is None else [rack | {"needs": named_values(need, "a need as RESOURCE=AMOUNT")}]
     request = {"demands": demands, "empty": empty or [], "repair": repair, "max_moves": max_moves}
     with service(url, key) as client:
@@ -165,7 +176,10 @@ def make_room(
         raise typer.Exit(1)
 
 
-def _changes(cleared: Iterable[str] = (), /, **fields: Any) -> dict[str, Any]:
+def _changes(to_clear: Mapping[str, bool] | None = None, /, **fields: Any) -> dict[str, Any]:
+    cleared = [name for name, is_asked in (to_clear or {}).items() if is_asked]
+    if both := [name for name in cleared if fields[name] is not None]:
+        raise RefusedError(Code.INVALID_REQUEST, f"Set {both[0]} or clear it, not both.")
     if changes := dict.fromkeys(cleared) | given(**fields):
         return changes
     raise RefusedError(Code.INVALID_REQUEST, "Say what to change. --help lists the options.")

@@ -26,10 +26,11 @@ _LONGEST_SOLVE_S = 60
 
 
 class RackFields(TypedDict, total=False):
-    """The fields of a demand that have to do with its cords and with the floor, as the API names them."""
+    """A demand's fields about its cords, shedding and the floor, as the API names them."""
 
     cords: int | None
     min_cords: int | None
+    shed_to_kw: float | None
     sharing: Literal["even", "standby"] | None
     needs: Mapping[str, float] | None
     group: str | None

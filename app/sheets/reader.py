@@ -102,9 +102,7 @@ def _racks(columns: RackColumns, rows: list[Row], most: int) -> list[tuple[Row, 
                 raise refusal(row.number, f"the file has more than {most:,} racks; split it")
             demand = DemandSpec.model_validate(fields)
             if (demand.shed_to_kw or 0) > demand.power_kw:
-                raise ValueError(
-                    f"its shed_to_kw is above its power of {demand.power_kw:g} kW"
-                )
+                raise ValueError(f"its shed_to_kw is above its power of {demand.power_kw:g} kW")
             for name in numbered(str(demand.id), demand.count):
                 if first_seen.setdefault(name, row.number) != row.number:
                     how = "; if each row is part of it, use the add_rows option"

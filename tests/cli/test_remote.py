@@ -7,15 +7,12 @@ import uuid
 import httpx
 import pytest
 
+from tests.cli.printed import rows
 from tests.client.proxy import proxy_for, refuse
 from tests.support.halls import TREE, HallOverHttp, expect
 from tests.support.processes import EXAMPLES, twinfeed
 
 MARKUP = "[bold]x[/oops] :smile: " + "long" * 25
-
-
-def rows(text):
-    return [line.split() for line in text.splitlines()]
 
 
 def test_putting_the_example_hall_and_importing_its_racks(run, http):

@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from tests.cli.printed import rows
 from tests.support.halls import expect
 
 LIMITS = {"device_count": 3, "capacity_kw": 100, "failover_kw": 150, "sustained_kw": 100}
@@ -34,8 +35,8 @@ def test_an_export_comes_back_whole_and_its_blanks_cannot_be_shed(run, hall, new
 
 def test_a_sheet_of_devices_lifts_a_sustained_limit_only_in_a_column_of_its_own(run, hall, tmp_path):
     def put(title, *cells, status=0):
-        rows = "".join(f"d{number},100,150,{cell}\n" for number, cell in enumerate(cells, 1))
-        (sheet := tmp_path / "devices.csv").write_text(f"id,capacity_kw,failover_kw,{title}\n{rows}")
+        lines = "".join(f"d{number},100,150,{cell}\n" for number, cell in enumerate(cells, 1))
+        (sheet := tmp_path / "devices.csv").write_text(f"id,capacity_kw,failover_kw,{title}\n{lines}")
         said = run("put", hall.name, sheet, status=status).stderr
         return [device["sustained_kw"] for device in hall.state()["devices"]], said
 
@@ -48,3 +49,50 @@ def test_a_sheet_of_devices_lifts_a_sustained_limit_only_in_a_column_of_its_own(
 
     run("get", hall.name, "-o", copy := tmp_path / "hall.json")
     assert json.loads(run("put", hall.name, copy, "--json").stdout)["devices"][1]["sustained_kw"] == 120
+
+
+def test_flags_set_and_clear_both_figures_and_the_state_shows_them(run, hall):
+    assert "Room for 19 racks" in run("headroom", hall.name, 10).stdout
+    assert "Room for 30 racks" in run("headroom", hall.name, 10, "--shed-to-kw", 0).stdout
+    run("place", hall.name, 120, "--id", "big", "--devices", "d1", "d2", "--shed-to-kw", 90)
+    run("make-room", hall.name, 10, "--shed-to-kw", 0, "--apply")
+    assert shed_to(hall) == [90, 0]
+    assert ["big", "120.0", "d1", "d2", "90.0"] in rows(run("racks", hall.name).stdout)
+    assert "Of that, 40.0 kW can be shed." in run("show", hall.name).stdout
+
+    assert "sustained" in run("edit", hall.name, "big", "--no-shed", status=1).stderr
+    assert "not both" in run("edit", hall.name, "big", "--no-shed", "--shed-to-kw", 1, status=1).stderr
+    over = "d1 is 20 kW over its sustained limit if d2 fails"
+    assert over in run("edit", hall.name, "big", "--no-shed", "--allow-overload").stderr
+    shown = run("show", hall.name).stdout
+    assert over in shown
+    assert rows(shown)[1][-4:] == ["120.0", "100.0", "d2", "OVER"]
+
+    run("device", hall.name, "d1", "--sustained-kw", 125)
+    assert over not in run("show", hall.name).stdout
+    assert over in run("device", hall.name, "d1", "--no-sustained", "--allow-overload").stderr
+
+
+def test_a_failure_lists_its_cuts_and_says_when_none_are_enough(run, hall, tmp_path):
+    racks = [("firm", 60, None, "d2"), ("=cap", 40, 20, "d2"), ("off", 40, 0, "d2"), ("far", 20, None, "d3")]
+    fields = [{"id": id, "power_kw": kw, "shed_to_kw": to, "devices": ["d1", other]} for id, kw, to, other in racks]
+    expect(201, hall.batch(fields))
+    assert "Nothing has to be shed." in run("failure", hall.name, "d3").stdout
+
+    result = run("failure", hall.name, "d2", "-o", cuts := tmp_path / "cuts.csv")
+    assert ["d1", "150.0", "150.0", "0.0", "90.0", "100.0"] in rows(result.stdout)
+    assert ["off", "0.0", "shut", "off"] in rows(result.stdout)
+    assert "Cutting 2 racks brings every device within its sustained limit." in result.stdout
+    assert (cuts.read_text().splitlines(), result.stderr) == (["id,to_kw", '"\'=cap",20.0', '"off",0.0'], "")
+
+    expect(200, hall.http.patch(f"{hall.path}/demands/far", json={"power_kw": 30, "allow_overload": True}))
+    result = run("failure", hall.name, "d2", "--also", "d3", "-o", cuts := tmp_path / "cuts.json")
+    verdict = "No cuts are enough. With every rack shed that helps, d1 stays 10 kW over its sustained limit."
+    assert verdict in result.stdout
+    assert verdict in result.stderr
+    written = json.loads(cuts.read_text())
+    assert (written["shed"], written["shed_is_enough"]) == (
+        [{"id": "=cap", "to_kw": 20}, {"id": "off", "to_kw": 0}],
+        False,
+    )
+    assert "must end in" in run("failure", hall.name, "d2", "-o", tmp_path / "cuts.txt", status=1).stderr
