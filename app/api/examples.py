@@ -69,6 +69,15 @@ ROOM_PLAN = _examples(
         "assignments": [{"id": "rack-20", "power_kw": 100, "devices": ["d1", "d2"]}],
     }
 )
+ORDER = _examples(
+    reserve_room_for_two_racks={
+        "version": 7,
+        "feasible": True,
+        "moves": [],
+        "assignments": [{"id": name, "power_kw": 20, "devices": ["d3", "d4"]} for name in ("rack-21", "rack-22")],
+    }
+)
+ORDER_ID = "wo-8"
 DEVICE = _examples(close_it={"closed": True}, derate_it={"capacity_kw": 900}, rename_it={"id": "ups-east"})
 NEW_SEGMENT = _examples(ten_positions={"id": "r1a", "row": "r1", "devices": ["d1", "d2"], "positions": 10})
 SEGMENT = _examples(a_limit_on_each_rack={"max_rack_kw": 40})

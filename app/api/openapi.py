@@ -25,6 +25,7 @@ TAGS = [
         "Demands",
         "Reports",
         "Planning",
+        "Work orders",
         "Upkeep",
         "Sheets",
         "Releasing",

@@ -26,6 +26,7 @@ _PROBLEMS: dict[Code, tuple[int, str]] = {
     Code.SEGMENT_NOT_FOUND: (404, "There is no such segment."),
     Code.ZONE_NOT_FOUND: (404, "There is no such zone."),
     Code.JOB_NOT_FOUND: (404, "There is no such job, or it is no longer kept."),
+    Code.WORK_ORDER_NOT_FOUND: (404, "There is no such work order, or it has no such step."),
     Code.METHOD_NOT_ALLOWED: (405, "The route does not take this method."),
     Code.NO_CAPACITY: (409, "There is no room. Carries `largest_placeable_kw`, in kW, and on a floor `blocked_by`."),
     Code.PAIR_OVERLOADED: (409, "A limit would break. Carries `device`, `limit`, `failed_device`, `excess_kw`."),
@@ -39,6 +40,8 @@ _PROBLEMS: dict[Code, tuple[int, str]] = {
     Code.UNSAFE_CHANGE: (409, "Placed demands would become unsafe. Carries `device` and `demands`."),
     Code.DATACENTER_NOT_EMPTY: (409, "The datacenter still holds demands."),
     Code.STALE_PLAN: (409, "The datacenter has changed since the plan was made."),
+    Code.HELD_BY_WORK_ORDER: (409, "The change would get in the way of the open order in `work_orders`."),
+    Code.STEP_OUT_OF_TURN: (409, "The earlier `step` is not done yet, or the order has been cancelled."),
     Code.PRECONDITION_FAILED: (412, "`If-Match` or `If-None-Match` does not hold. Carries the present `etag`."),
     Code.BODY_TOO_LARGE: (413, "The body is over 16 MiB."),
     Code.UNSUPPORTED_MEDIA_TYPE: (415, "The Content-Type is not one that the route takes."),
@@ -56,9 +59,21 @@ _PROBLEMS: dict[Code, tuple[int, str]] = {
 }
 ON_A_FLOOR = (
     *(Code.INVALID_PLACE, Code.SEGMENT_CLOSED, Code.POSITION_TAKEN, Code.ZONE_OVERLOADED, Code.GROUP_CONFLICT),
-    *(Code.UNLOCATED_DEMANDS, Code.OUTSIDE_STRICT_POLICY),
+    *(Code.UNLOCATED_DEMANDS, Code.OUTSIDE_STRICT_POLICY, Code.HELD_BY_WORK_ORDER),
 )
-"""What a floor adds to the ways in which a rack can be turned down, and what a strict policy does."""
+"""What a floor adds to the ways in which a rack can be turned down, and what a strict policy or a work order does."""
+IN_A_PLAN = (
+    *(Code.DATACENTER_NOT_FOUND, Code.DEVICE_NOT_FOUND, Code.DEMAND_NOT_FOUND, Code.DEMAND_CONFLICT, Code.STALE_PLAN),
+    *(
+        Code.INVALID_PAIR,
+        Code.PAIR_OVERLOADED,
+        Code.DEVICE_CLOSED,
+        Code.DEMAND_TOO_LARGE,
+        Code.NO_CAPACITY,
+        *ON_A_FLOOR,
+    ),
+)
+"""The ways in which the steps of a plan can be turned down."""
 _HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "5"}, 503: {"Retry-After": "2"}}
 
 

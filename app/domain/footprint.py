@@ -52,11 +52,9 @@ def on_devices(hall: Hall, draw: Draw, circuit: Place) -> Sequence[Use]:
     if (known := circuits.get(key)) and known.draw == draw:
         return known.uses
     per_watt = known.per_watt if known else _simulate(hall.supply, circuit)
-    uses = _scaled(per_watt, draw.power_w)
+    uses = scaled(per_watt, draw.power_w)
     if sustained := hall.sustained_gauge:
-        uses += _scaled(
-            [Use(sustained[use.gauge], *use[1:]) for use in per_watt if use.gauge in sustained], draw.firm_w
-        )
+        uses += scaled([Use(sustained[use.gauge], *use[1:]) for use in per_watt if use.gauge in sustained], draw.firm_w)
     circuits[key] = _Known(per_watt, draw, uses)
     return uses
 
@@ -73,10 +71,10 @@ def carried(hall: Hall, draw: Draw, circuit: Place, down: Collection[int] = ()) 
     return {device: parts * draw.power_w for device, parts in _shared_out(routes, circuit.standby).items()}
 
 
-def _scaled(per_watt: Sequence[Use], watts: int) -> list[Use]:
+def scaled(uses: Sequence[Use], times: int) -> list[Use]:
     return [
-        Use(gauge, load * watts, [(failed, gain * watts) for failed, gain in gains])
-        for gauge, load, gains in (per_watt if watts else ())
+        Use(gauge, load * times, [(failed, gain * times) for failed, gain in gains])
+        for gauge, load, gains in (uses if times else ())
     ]
 
 

@@ -93,6 +93,10 @@ class Hall:
         """For a gauge of a device: its own, or its sustained one."""
         return self._owners.get(gauge, gauge)
 
+    def owner_of(self, gauge: int) -> str:
+        """The name of the device, zone or segment whose limit it is."""
+        return meter.owner if (meter := self.meter_at(gauge)) else self.devices[self.device_at(gauge)].id
+
     def names(self, devices: Iterable[int]) -> list[str]:
         return [self.devices[device].id for device in devices]
 

@@ -1,20 +1,22 @@
 """What a hall carries. This is bookkeeping only: `safety.objection` says what may be added."""
 
-import copy
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
-from typing import Self
+from typing import Self, TypeVar
 
 import numpy as np
 
 from app.domain.draw import NOTHING, Draw
-from app.domain.footprint import Use, on_devices, on_floor
+from app.domain.footprint import Use, on_devices, on_floor, scaled
 from app.domain.hall import Hall
+from app.domain.holds import Hold
 from app.domain.racks import Occupant, Place, Placed, Rack
 from app.domain.supply import Ints
+
+_Loads = TypeVar("_Loads", bound="Loads")
 
 
 @dataclass(slots=True)
@@ -28,7 +30,7 @@ def base_loads(hall: Hall) -> list[tuple[Place, Draw]]:
 
 
 class Loads:
-    """All follows from the hall, `draws` and `occupants`. Dictionary order does not, so nothing may depend on it."""
+    """All follows from the hall, `draws`, `occupants` and any holds. Dictionary order does not: never rely on it."""
 
     def __init__(self, hall: Hall, placed: Iterable[Placed] = ()) -> None:
         self.hall = hall
@@ -44,9 +46,28 @@ class Loads:
         self._groups: dict[str, tuple[str, int, int]] = {}
         """Each group's row, how many racks it has, and how many of those say that it is adjacent."""
         self._undoing: list[Callable[[], None]] | None = None
+        self._holds = 0
+        self._real: Loads | None = None
         for circuit, draw in base_loads(hall):
             self._charge(on_devices(hall, draw, circuit))
         self.add_all(placed)
+
+    @property
+    def real(self) -> "Loads":
+        """The same without the holds: what is truly there. It is only to be read."""
+        return self._real or self
+
+    def hold(self, hold: Hold, times: int = 1) -> None:
+        """Keep room for changes to come or, with -1, give it back."""
+        real, undoing = self._real or self._copied(object.__new__(Loads)), self._undoing
+        self._real = self._undoing = None
+        self._charge(scaled(hold.uses, times))
+        for rack, place in hold.stand_ins:
+            self.add(rack, place, times)
+        self._holds += times
+        self._real, self._undoing = real if self._holds else None, undoing
+        if undoing is not None:
+            undoing.append(partial(self.hold, hold, -times))
 
     def add(self, rack: Rack, place: Place, times: int = 1) -> None:
         """A place that names a position takes one rack."""
@@ -72,6 +93,8 @@ class Loads:
         """Change what a circuit draws. This leaves the floor alone."""
         self._charge(on_devices(self.hall, change, circuit))
         self.placed_w += change.power_w
+        if self._real:
+            self._real.shift(circuit, change)
         if draw := self.draws.get(circuit, NOTHING) + change:
             self.draws[circuit] = draw
         else:
@@ -85,6 +108,8 @@ class Loads:
         A search counts racks that have no positions yet.
         """
         self._charge(on_floor(self.hall, occupant, segment, times))
+        if self._real:
+            self._real.stand(occupant, segment, positions, times)
         for position in positions:
             if times > 0:
                 self.occupants[position] = occupant
@@ -163,7 +188,10 @@ class Loads:
         return leaves
 
     def copy(self) -> Self:
-        twin = copy.copy(self)
+        return self._copied(object.__new__(type(self)))
+
+    def _copied(self, twin: _Loads) -> _Loads:
+        vars(twin).update(vars(self), _real=self._real and self._real.copy())
         twin.draws, twin.occupants, twin._groups = self.draws.copy(), self.occupants.copy(), self._groups.copy()
         twin.load, twin.worst_inherited = self.load.copy(), self.worst_inherited.copy()
         twin.inherited, twin._undoing = [inherited.copy() for inherited in self.inherited], None

@@ -8,7 +8,7 @@ sustained limit is the second, on a gauge that counts only firm load.
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from app.domain.footprint import Use, footprint
@@ -54,9 +54,12 @@ class Overload:
     failed: int | None
     """The device whose failure breaks the failover limit."""
     excess: int
+    held: int = 0
+    """How much of that is only room that is held. It excuses no true overload."""
 
     def is_within(self, other: "Overload") -> bool:
-        return (self.gauge, self.limit) == (other.gauge, other.limit) and self.excess <= other.excess
+        is_no_worse = self.excess <= other.excess and self.excess - self.held <= other.excess - other.held
+        return (self.gauge, self.limit) == (other.gauge, other.limit) and is_no_worse
 
 
 @dataclass(frozen=True, slots=True)
@@ -163,4 +166,7 @@ def _overloads(loads: Loads, use: Use) -> list[Overload]:
     if (excess := load + inherited - hall.failover.item(gauge)) > 0 and not hall.meter_at(gauge):
         worst = loads.worst_failure(gauge) if worst is None else worst
         found.append(Overload(gauge, "failover" if hall.device_at(gauge) == gauge else "sustained", worst, excess))
+    if found and loads.real is not loads:
+        real = {overload.limit: overload.excess for overload in _overloads(loads.real, use)}
+        return [replace(overload, held=overload.excess - real.get(overload.limit, 0)) for overload in found]
     return found

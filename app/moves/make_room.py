@@ -191,28 +191,32 @@ def _order(question: Question, relocations: Relocations) -> Order:
     # A position that an arrival names is no stop for anyone else, so it counts as taken from the start.
     segment_of = question.hall.floor.segment_of
     claims = [(Rack(0), Place((), segment=segment_of[rack.position])) for rack in question.arrivals if rack.position]
-    with question.loads.trial():
-        question.loads.add_all([*claims, *(question.residents[index][:2] for index in question.evicted)])
-        return order_moves(question.loads, question.residents, moves)
+    with question.as_it_stands() as residents:
+        question.loads.add_all(claims)
+        return order_moves(question.loads, residents, moves)
 
 
 def _rehearsed(question: Question, plan: MovePlan) -> MovePlan:
     """The plan with its positions. It is done on the question's loads, which stops at any unsafe step."""
     loads, claimed = question.loads, {rack.position for rack in question.arrivals}
-    for index in question.evicted:
-        loads.add(*question.residents[index][:2])
-    for index in plan.switched_off:
-        loads.remove(*question.residents[index][:2])
-    moves = []
-    for index, place in plan.moves:
-        rack, home, _ = question.residents[index]
-        already_broken = [] if index in plan.switched_off else broken_around(loads, rack, home)
-        if index not in plan.switched_off:
-            loads.remove(rack, home)
-        if place.segment == home.segment and home.position not in claimed and home.position not in loads.occupants:
-            place = place._replace(position=home.position)
-        moves.append((index, _put(loads, rack, place, claimed, already_broken)))
-    places = [_put(loads, rack, place, claimed) for rack, place in zip(question.arrivals, plan.places, strict=True)]
+    with question.as_it_stands() as residents:
+        for index in plan.switched_off:
+            loads.remove(*residents[index][:2])
+        moves = []
+        for index, place in plan.moves:
+            rack, home, *_ = residents[index]
+            already_broken = [] if index in plan.switched_off else broken_around(loads, rack, home)
+            if index not in plan.switched_off:
+                loads.remove(rack, home)
+            if place.segment == home.segment and home.position not in claimed and home.position not in loads.occupants:
+                place = place._replace(position=home.position)
+            moves.append((index, _put(loads, rack, place, claimed, already_broken)))
+        places = [_put(loads, rack, place, claimed) for rack, place in zip(question.arrivals, plan.places, strict=True)]
+        for index, (rack, home, _, grown_from) in enumerate(question.residents):
+            if grown_from:
+                loads.remove(grown_from, place := dict(moves).get(index, home))
+                check_vouched(loads, rack, place, in_place=True)
+                loads.add(rack, place)
     return replace(plan, moves=moves, places=places)
 
 

@@ -114,7 +114,7 @@ class _Rehearsal:
 
     def _attempt(self, move: Move) -> _Obstacle | None:
         """Do the move if it is safe; otherwise name what is in its way."""
-        rack, home, _ = self.residents[move[0]]
+        rack, home, *_ = self.residents[move[0]]
         self.trials += 1
         already_broken = broken_around(self.loads, rack, home)
         self._weigh_old([move], -1)
@@ -133,12 +133,12 @@ class _Rehearsal:
 
     def _weigh_old(self, moves: Sequence[Move], sign: int) -> None:
         for index, _ in moves:
-            rack, place, _ = self.residents[index]
+            rack, place, *_ = self.residents[index]
             (self.loads.add if sign > 0 else self.loads.remove)(rack, place)
 
     def _held(self, move: Move) -> list[_Obstacle]:
         if move not in self._holdings:
-            rack, place, _ = self.residents[move[0]]
+            rack, place, *_ = self.residents[move[0]]
             gauges = [use.gauge for use in footprint(self.loads.hall, rack, place)]
             self._holdings[move] = [*gauges, *filter(None, [rack.group])]
         return self._holdings[move]

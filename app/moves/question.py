@@ -1,10 +1,13 @@
 """The question and the answer of making room. Importing this loads no solver."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from app.domain.footprint import Use
 from app.domain.hall import Hall
+from app.domain.holds import Hold
 from app.domain.loads import Loads
 from app.domain.racks import Place, Rack
 from app.domain.safety import objection, oversize, violations
@@ -24,6 +27,8 @@ class Resident(NamedTuple):
     rack: Rack
     place: Place
     movable: bool = True
+    grown_from: Rack | None = None
+    """What it is until all else is done. Only then does it become `rack`."""
 
 
 class Upkeep(NamedTuple):
@@ -31,6 +36,8 @@ class Upkeep(NamedTuple):
     """Devices that must end with no cord on or beneath them."""
     repair: bool = False
     """Whether every limit must end unbroken."""
+    held: Sequence[Use] = ()
+    """Room that must be left alone."""
 
 
 NO_UPKEEP = Upkeep()
@@ -67,7 +74,7 @@ class Question:
         wanted, must_go = set(claimed), has_to_go(hall, residents, arrivals, upkeep)
         may_move = [
             i
-            for i, (rack, _, movable) in enumerate(residents)
+            for i, (rack, _, movable, _) in enumerate(residents)
             if movable and (rack.power_w or hall.floor or i in must_go)
         ]
         self.evicted = [index for index in may_move if index in must_go]
@@ -75,6 +82,8 @@ class Question:
         self._may_be_met = len(wanted) == len(claimed) and len(self.evicted) == len(must_go)
         stays = set(range(len(residents))).difference(may_move)
         self.fixed = loads_of(hall, (residents[index] for index in stays))
+        if upkeep.held:
+            self.fixed.hold(Hold(upkeep.held))
         self.loads = self.fixed.copy()
         """Without the evicted."""
         self.loads.add_all(residents[index][:2] for index in self._moving)
@@ -108,6 +117,19 @@ class Question:
         allowed = {home for home in homes if not objection(empty, Rack(0), home)}
         return [rack for rack, place in self.movers if place._replace(position=None) in allowed]
 
+    @contextmanager
+    def as_it_stands(self) -> Iterator[Sequence[Resident]]:
+        """In the block, `loads` is the hall before any step. It gives the residents as they are then."""
+        residents = list(self.residents)
+        with self.loads.trial():
+            self.loads.add_all(residents[index][:2] for index in self.evicted)
+            for index, (rack, place, movable, grown_from) in enumerate(residents):
+                if grown_from:
+                    self.loads.remove(rack, place)
+                    self.loads.add(grown_from, place)
+                    residents[index] = Resident(grown_from, place, movable)
+            yield residents
+
     def ledger(self) -> Ledger:
         usable = usable_leaves(self.fixed, [*self.free, *(rack for rack, _ in self.movers)])
         return build_ledger(self.loads, usable, self.free, self.movers, repair=self.repair)
@@ -133,7 +155,7 @@ def has_to_go(hall: Hall, residents: Sequence[Resident], arrivals: Sequence[Rack
     emptied, wanted = hall.supply.beneath(upkeep.empty), {rack.position for rack in arrivals if rack.position}
     return {
         index
-        for index, (rack, place, _) in enumerate(residents)
+        for index, (rack, place, *_) in enumerate(residents)
         if place.position in wanted
         or not emptied.isdisjoint(place.devices)
         or (upkeep.repair and oversize(hall, rack.power_w, place.segment))

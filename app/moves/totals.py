@@ -38,6 +38,7 @@ class Balance(NamedTuple):
     """Whether a formula stood in for the LP. Both figures are then still ceilings, but may be higher."""
     causes_w: dict[str, int]
     """The stranded power, by the limit that strands it. Empty unless it was asked for."""
+    held_w: int = 0
 
 
 class _Wiring(NamedTuple):

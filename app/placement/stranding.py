@@ -32,11 +32,11 @@ class LeftOver(NamedTuple):
 
 def left_over(loads: CompiledLoads) -> LeftOver:
     """For a floor on which some rack stands."""
-    hall, racks = loads.hall, loads.occupants.values()
+    hall, racks = loads.hall, loads.real.occupants.values()
     cooling = sum(rack.need(COOLING) for rack in racks) // len(racks)
     rack = Rack(sum(rack.power_w for rack in racks) // len(racks), needs=((COOLING, cooling),))
     pools, row = tabulate(hall, [rack])
-    wanted = np.repeat(row, len(hall.floor.segment_of) - len(racks))
+    wanted = np.repeat(row, len(hall.floor.segment_of) - len(loads.occupants))
     packer = Packer(loads.state(), pools, LEVEL, _WINDOW)
     places, state = packer.pack(wanted, most_shares(hall, wanted)), packer.state
     places, counts = np.unique(places[places[:, CORDS] != NONE], axis=0, return_counts=True)

@@ -22,7 +22,7 @@ from app.domain.fields import (
 )
 from app.domain.hall import Hall
 from app.domain.racks import MAX_CORDS, Needs, Place, Placed, Rack, Sharing
-from app.domain.units import to_watts
+from app.domain.units import to_kw, to_watts
 from app.schemas.datacenters import DatacenterName
 from app.schemas.paging import Page
 from app.schemas.sheets import SheetReading
@@ -259,6 +259,15 @@ class Demand(OwnFields, _Named):
         if hall.floor.is_standby(rack, segment) != place.standby:
             rack = rack._replace(sharing=self.sharing)
         return rack, place
+
+
+def own_fields_after(held: Demand, given: DemandFields) -> dict[str, Any]:
+    """Its owner has said nothing of power that a resize adds, so that is firm, unless the rack may be shut off."""
+    own = {name: getattr(given if name in given.model_fields_set else held, name) for name in OWN_FIELDS}
+    if held.shed_to_kw and "shed_to_kw" not in given.model_fields_set:
+        added_w = max(0, to_watts(own["power_kw"]) - to_watts(held.power_kw))
+        own["shed_to_kw"] = min(own["power_kw"], to_kw(to_watts(held.shed_to_kw) + added_w))
+    return own
 
 
 class DemandChange(BaseModel):

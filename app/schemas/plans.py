@@ -106,10 +106,16 @@ class ArrivingDemand(DemandSpec):
     id: Name | None = Field(None, description="Not yet in the datacenter. One is made up if it is left out.")
 
 
+class Growth(Document):
+    id: Name = Field(description="A rack that is in the hall.")
+    power_kw: Kilowatts = Field(description="Its new power, in kW. Its other fields change as in any resize.")
+
+
 class RoomRequest(Document):
-    """Give any of `demands`, `empty` and `repair`."""
+    """Give any of `demands`, `grow`, `empty` and `repair`."""
 
     demands: list[ArrivingDemand] = Field([], max_length=MAX_ARRIVALS, fail_fast=True)
+    grow: list[Growth] = Field([], max_length=MAX_ARRIVALS, fail_fast=True)
     empty: list[Name] = Field(
         [], max_length=MAX_DEVICES, fail_fast=True, description="Devices, at any level, to clear of every cord."
     )
@@ -123,8 +129,9 @@ class RoomRequest(Document):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         _check_list(self.demands, MAX_ARRIVALS)
-        if not self.model_fields_set & {"demands", "empty", "repair"}:
-            raise ValueError("give demands, empty or repair")
+        check_distinct((growth.id for growth in self.grow), "grow")
+        if not self.model_fields_set & {"demands", "grow", "empty", "repair"}:
+            raise ValueError("give demands, grow, empty or repair")
         return self
 
     @property
@@ -140,14 +147,36 @@ class Move(Document, validate_by_name=True, serialize_by_alias=True):
     from_position: Name | None = None
     to_position: Name | None = Field(None, description="In a hall that has a floor.")
 
+    @classmethod
+    def between(cls, old: Demand, new: Demand) -> Self:
+        cords = {"from": old.devices, "to": new.devices, "sharing": new.sharing}
+        return cls.model_validate(cords | {"id": old.id, "from_position": old.position, "to_position": new.position})
+
 
 class RoomAssignment(DemandFields):
     id: Name
     devices: NamedCords = Field(description="The devices to plug into.")
 
 
-class RoomPlan(Document):
-    """Switch off `switch_off`, make the `moves` in order, then plug in the `assignments`."""
+class Work(BaseModel):
+    """Switch off `switch_off`, make the `moves` in order, plug in the `assignments`, then raise the racks in `grow`."""
+
+    switch_off: list[Name] = Field(
+        [],
+        max_length=MAX_MOVES,
+        description="Racks that must be off from the start until their own move. Empty if the order alone is safe.",
+    )
+    moves: list[Move] = []
+    assignments: list[RoomAssignment] = []
+    grow: list[Growth] = Field([], max_length=MAX_ARRIVALS, fail_fast=True)
+
+    @property
+    def on_existing(self) -> list[Move | Growth]:
+        return [*self.moves, *self.grow]
+
+
+class RoomPlan(Document, Work):
+    """Switch off `switch_off`, make the `moves` in order, plug in the `assignments`, then raise the racks in `grow`."""
 
     version: Annotated[int, NOT_BOOLEAN] = Field(description="The version of the datacenter that this was made for.")
     feasible: bool = Field(description="Whether a way was found.")
@@ -156,16 +185,12 @@ class RoomPlan(Document):
     )
     fewest: bool = Field(False, description="Whether it is proved that fewer moves cannot do.")
     moves: list[Move] = Field(max_length=MAX_MOVES, fail_fast=True)
-    switch_off: list[Name] = Field(
-        [],
-        max_length=MAX_MOVES,
-        description="Racks that must be off from the start until their own move. Empty if the order alone is safe.",
-    )
     assignments: list[RoomAssignment] = Field(max_length=MAX_ARRIVALS, fail_fast=True)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         check_distinct(assignment.id for assignment in self.assignments)
+        check_distinct((growth.id for growth in self.grow), "grow")
         if unmoved := set(self.switch_off) - {move.id for move in self.moves}:
             raise ValueError(f"switch_off: '{min(unmoved)}' is not among the moves")
         return self
@@ -175,6 +200,7 @@ class AppliedPlan(BaseModel):
     version: int = Field(description="The datacenter's version now.")
     moved: list[Demand]
     placed: list[Demand]
+    grown: list[Demand] = []
 
 
 class HeadroomRequest(DemandFields):

@@ -19,6 +19,9 @@ EventKind = Literal[
     "demand_updated",
     "demand_moved",
     "demand_released",
+    "work_order_opened",
+    "work_order_step_done",
+    "work_order_cancelled",
 ]
 
 
@@ -82,11 +85,13 @@ class Totals(BaseModel):
     placed_kw: float = Field(description="The whole power of all demands, in kW.")
     free_kw: float = Field(description="A ceiling on what could still be added under every limit, with no move, in kW.")
     sheddable_kw: float = Field(0, description="Of the placed power, what racks can give up in a failure, in kW.")
-    stranded_kw: float = Field(description="Usable power that is neither placed nor free, in kW.")
+    held_kw: float = Field(0, description="What would be free too but for the open work orders, in kW.")
+    stranded_kw: float = Field(description="Usable power that is not placed, held or free, in kW.")
     largest_placeable_kw: float = Field(description="The largest demand that some open pair has room for, in kW.")
     positions: int = Field(0, description="Rack positions; 0 in a hall with no floor.")
     free_positions: int = 0
     closed_positions: int = Field(0, description="Of the free ones, those in a closed segment or on closed feeds.")
+    open_work_orders: list[str] = Field([], description="Their ids. The positions that they hold do not count as free.")
     loose: bool = Field(
         False, description="The hall is too large for the closest ceilings, so usable_kw and free_kw may be too high."
     )

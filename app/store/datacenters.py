@@ -20,6 +20,8 @@ class Head(NamedTuple):
     """The version at which the datacenter was last put; 0 while it is being created."""
     changed_at: datetime
     demand_count: int
+    orders_version: int = 0
+    """The version at which a work order, or a rack that one waits for, last changed; 0 if it has never had one."""
 
 
 _HEAD = select(datacenters).where(datacenters.c.name == bindparam("name"))

@@ -49,6 +49,7 @@ datacenters = Table(
     Column("spec_version", BigInteger, nullable=False),
     Column("changed_at", UtcDateTime, nullable=False),
     Column("demand_count", BigInteger, nullable=False),
+    Column("orders_version", BigInteger, nullable=False, server_default="0"),
 )
 
 datacenter_specs = Table("datacenter_specs", metadata, _in_datacenter(), Column("spec", JSON, nullable=False))
@@ -142,6 +143,18 @@ receipts = Table(
     Column("idempotency_key", Text, primary_key=True),
     Column("request_digest", Text, nullable=False),
     Column("answer", Text, nullable=False),
+)
+
+work_orders = Table(
+    "work_orders",
+    metadata,
+    _in_datacenter(),
+    Column("id", Text, primary_key=True),
+    Column("opened_version", BigInteger, nullable=False),
+    Column("opened_at", UtcDateTime, nullable=False),
+    Column("status", Text, nullable=False),
+    Column("document", Text, nullable=False),
+    Index("work_orders_by_status", "status", "datacenter", "opened_version"),
 )
 
 # Append-only, and with no foreign key: the history outlives its datacenter.

@@ -55,7 +55,7 @@ def devices(*names_and_parents):
         (devices(("a", "nobody"), ("b", None)), "nobody"),
         (devices(("a", None), ("a", None)), "twice"),
         (devices(("ups", None), ("a", "ups"), ("b", "ups")), "no valid pair"),
-        (devices(("0", None), *((str(n + 1), str(n)) for n in range(9)), ("x", None)), "levels"),
+        (devices(("0", None), *((str(n + 1), str(n)) for n in range(13)), ("x", None)), "levels"),
         (TREE | {"allowed_pairs": [["a1", "a2"]]}, "ups-a"),
         (TREE | {"allowed_pairs": [["a1", "zz"]]}, "zz"),
         (TREE | {"allowed_pairs": []}, "empty"),

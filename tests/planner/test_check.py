@@ -24,7 +24,7 @@ def passes(problem, pairs):
     return True
 
 
-def test_a_plan_passes_exactly_when_the_oracle_finds_it_safe():
+def test_a_plan_passes_exactly_when_the_oracle_finds_it_safe(disagreements):
     rng, verdicts = random.Random(0), set()
     for _ in range(300):
         problem = PlanProblem(10, rng.choice([10, 13, 20]), [rng.randint(0, 8) for _ in range(7)])
@@ -33,6 +33,7 @@ def test_a_plan_passes_exactly_when_the_oracle_finds_it_safe():
         verdicts.add(safe := oracle.is_safe(hall, zip(pairs, problem.powers_w, strict=True)))
         assert passes(problem, pairs) == safe
     assert verdicts == {True, False}
+    disagreements.clear()
 
 
 @pytest.mark.parametrize("pair", [(1, 1), (-1, 1)])

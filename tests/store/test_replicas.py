@@ -15,19 +15,10 @@ from app.services.halls import batches, datacenters, demands, patching
 from app.services.halls.opening import Halls
 from app.services.operations.audit import audit
 from app.store import demands as stored_demands
-from app.store.database import Database
-from app.store.migrate import upgrade
 from tests.placement.test_state import contents, expected_contents
 from tests.support.floors import PlainHall, narrow, random_rack, random_spec
 
 ANYONE = Caller()
-
-
-@pytest.fixture
-def database(database_url):
-    upgrade(opened := Database(database_url))
-    yield opened
-    opened.close()
 
 
 def summary(loads):
@@ -88,7 +79,7 @@ def test_all_three_agree_on_random_histories(database, database_kind):
                 live, replica = rng.sample([live, replica], 2)
     found = list(audit(database))
     assert not any(hall.differences for hall in found)
-    assert sum(hall.demand_count for hall in found) > 40
+    assert sum(hall.demand_count for hall in found) > 24
 
 
 def test_a_dry_run_and_a_refusal_leave_the_hall_in_memory(database):

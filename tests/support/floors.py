@@ -168,10 +168,14 @@ class PlainHall:
         )
 
 
-def forests_and_diagrams(seeds):
+def seeds(count):
+    """TWINFEED_TEST_SEEDS multiplies them, for a longer hunt."""
+    return range(count * int(os.environ.get("TWINFEED_TEST_SEEDS", "1")))
+
+
+def forests_and_diagrams(count):
     """Runs a test with each `seed` on separate trees, and with as many again on a one-line `diagram`."""
-    scale = int(os.environ.get("TWINFEED_TEST_SEEDS", "1"))
-    cases = [(seed, diagram) for diagram in (False, True) for seed in range(scale * seeds)]
+    cases = [(seed, diagram) for diagram in (False, True) for seed in seeds(count)]
     return pytest.mark.parametrize(("seed", "diagram"), cases)
 
 

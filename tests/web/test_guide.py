@@ -77,7 +77,7 @@ def test_the_guide(empty_service, visit):
     assert halls.expect(200, hall.http.get(hall.path))["segments"][2]["devices"] == ["pdu-a2", "pdu-c2"]
 
     free_kw = hall.state()["free_kw"]
-    says(page.locator("#totals"), f"{free_kw:.0f} kW")
+    says(page.locator("#totals"), f"Free{free_kw:.1f} kW")
     assert 0.97 * free_kw <= fill_with_small_racks(hall) <= free_kw
     assert hall.state()["free_kw"] < 0.03 * free_kw
 

@@ -9,7 +9,7 @@ from pydantic import SkipValidation
 from app.api import examples
 from app.api.openapi import can_refuse
 from app.api.parameters import DatacenterId, IdempotencyKey, as_json, as_outcome, context, example, validated
-from app.api.problems import ON_A_FLOOR
+from app.api.problems import IN_A_PLAN, ON_A_FLOOR
 from app.api.strict_route import JSON, StrictRoute
 from app.domain.errors import Code
 from app.domain.fields import Name
@@ -84,11 +84,15 @@ def cancel_plan_job(request: Request, id: _JobId) -> Response:
     return as_outcome(jobs.cancel(service.database, caller, id))
 
 
-@router.post("/datacenters/{dc}/plan", response_model=RoomPlan, responses=can_refuse(*_SOLVING, *_IN_A_HALL, body=True))
+@router.post(
+    "/datacenters/{dc}/plan",
+    response_model=RoomPlan,
+    responses=can_refuse(*_SOLVING, *_IN_A_HALL, Code.DEMAND_NOT_FOUND, body=True),
+)
 async def plan_room(
     request: Request, dc: DatacenterId, body: Annotated[RoomRequest, Body(openapi_examples=examples.ROOM)]
 ) -> Response:
-    """The fewest racks to move to fit demands, empty devices or end violations. It changes nothing. Power is in kW."""
+    """The fewest moves to fit or grow racks, empty devices or end violations. It changes nothing. Power is in kW."""
     service, _ = context(request)
 
     async def pose(started_at: float) -> RoomTask:
@@ -100,16 +104,7 @@ async def plan_room(
 @router.post(
     "/datacenters/{dc}/plan/apply",
     response_model=AppliedPlan,
-    responses=can_refuse(
-        *_IN_A_HALL,
-        Code.STALE_PLAN,
-        Code.DEMAND_NOT_FOUND,
-        Code.PAIR_OVERLOADED,
-        Code.DEVICE_CLOSED,
-        Code.DEMAND_TOO_LARGE,
-        Code.IDEMPOTENCY_KEY_REUSED,
-        body=True,
-    ),
+    responses=can_refuse(*IN_A_PLAN, Code.IDEMPOTENCY_KEY_REUSED, body=True),
 )
 async def apply_room_plan(
     request: Request,

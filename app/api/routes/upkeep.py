@@ -24,7 +24,13 @@ router = APIRouter(route_class=StrictRoute, tags=["Upkeep"])
 _DeviceId = Annotated[Name, Path(description="The device, percent-encoded.", openapi_examples=example("d4"))]
 _SegmentId = Annotated[Name, Path(description="The segment, percent-encoded.", openapi_examples=example("r1a"))]
 _ZoneId = Annotated[Name, Path(description="The zone, percent-encoded.", openapi_examples=example("crah-1"))]
-_CHANGING = (Code.DATACENTER_NOT_FOUND, Code.INVALID_HALL, Code.UNSAFE_CHANGE, Code.PRECONDITION_FAILED)
+_CHANGING = (
+    Code.DATACENTER_NOT_FOUND,
+    Code.INVALID_HALL,
+    Code.UNSAFE_CHANGE,
+    Code.HELD_BY_WORK_ORDER,
+    Code.PRECONDITION_FAILED,
+)
 _SEGMENT, _ZONE = "/datacenters/{dc}/segments/{id:path}", "/datacenters/{dc}/zones/{id:path}"
 
 

@@ -1,7 +1,7 @@
 """One change to a hall's demands. Each step is checked and made in memory, then all are written together."""
 
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from typing import Any
@@ -13,12 +13,14 @@ from app.policies.batch import place_batch
 from app.policies.scheduler import CALLER, Decision
 from app.schemas.demands import Demand, DemandFields, spelled
 from app.schemas.reports import Event, EventKind
+from app.schemas.work_orders import WorkOrder
 from app.services.callers import Caller
 from app.services.halls import refusals
 from app.services.halls.choosing import check_strict, choose
 from app.services.halls.live_hall import LiveHall
+from app.services.halls.open_orders import Edit, as_open
 from app.services.operations import metrics
-from app.store import datacenters, demands, events, loads, policy_memory
+from app.store import datacenters, demands, events, loads, policy_memory, work_orders
 from app.store.database import Transaction
 
 
@@ -41,6 +43,11 @@ class Change:
         self._broken_before: list[Overload] | None = None
         self._runs_before: dict[str, int] = {}
         self._kept_together: set[str] = set()
+        self.edits: list[Edit] = []
+        self.orders: dict[str, WorkOrder] = {}
+        """The work orders that have changed."""
+        self.has_recorded = False
+        """Whether a rack that was there has been recorded anew, as it is installed."""
 
     @property
     def version(self) -> int:
@@ -93,7 +100,8 @@ class Change:
         self.live.unlocated -= old.position is None and new.position is not None
         self._places.add(old_place)
         self._updated.append(new)
-        self._log("demand_updated", new, place, previous_power_kw=old.power_kw)
+        self.has_recorded |= installed
+        self._log_edit("demand_updated", old, new, place)
         return new
 
     def switch_off(self, demand: Demand) -> None:
@@ -136,33 +144,36 @@ class Change:
         self._switched_off.remove(old.id)
         self.live.unlocated -= old.position is None and place.position is not None
         self._updated.append(moved := self._describe(new, place, CALLER))
-        before = {"previous_devices": old.devices, "previous_power_kw": old.power_kw, "previous_position": old.position}
-        self._log("demand_moved", moved, place, **before)
+        self._log_edit("demand_moved", old, moved, place, "devices", "position")
         return moved
 
     def rename(self, demand: Demand, name: str) -> Demand:
         """Ahead of any other change to this demand."""
         renamed = demand.model_copy(update={"id": name})
         self._renamed.append((str(demand.id), name))
-        self._log(
-            "demand_updated",
-            renamed,
-            demand.placed(self.live.hall)[1],
-            previous_id=demand.id,
-            previous_power_kw=demand.power_kw,
-        )
+        self._log_edit("demand_updated", demand, renamed, demand.placed(self.live.hall)[1])
         return renamed
 
     def release(self, demand: Demand) -> None:
         self._released.append(demand)
-        self._log("demand_released", demand, self._lift(demand))
+        self._log_edit("demand_released", demand, None, self._lift(demand))
         self.live.unlocated -= bool(self.live.hall.floor) and demand.position is None
+
+    def keep_order(self, order: WorkOrder, racks: Mapping[str, Demand]) -> None:
+        """Store a work order, and hold the room of its steps that are left. `racks` has those that they touch."""
+        self.orders[order.id] = order
+        self.live.set_order(order.id, as_open(self.live.loads, order, racks) if order.steps_left else None)
+
+    def log(self, kind: EventKind, demand_id: str | None, details: dict[str, Any]) -> None:
+        version, at, actor = self.version + 1, datetime.now(UTC), self._caller.name
+        self._events.append(Event(version=version, at=at, kind=kind, actor=actor, demand=demand_id, details=details))
 
     def check_runs(self) -> None:
         """After the last step. Racks of an adjacent group may have come in any order, but must end side by side."""
         for group in sorted(self._kept_together):
             if found := parting(self.live.loads, group, self._runs_before[group]):
                 raise refusals.for_objection(self.live.hall, found)
+        self._kept_together.clear()
 
     def write(self) -> None:
         assert not self._switched_off | self._set_aside, "a demand was taken off the loads and never put back"
@@ -174,13 +185,16 @@ class Change:
         demands.insert(transaction, self._placed)
         demands.update(transaction, self._updated)
         demands.delete(transaction, self._released)
-        loads.save(transaction, self.datacenter, live.loads, self._places, version)
+        loads.save(transaction, self.datacenter, live.loads.real, self._places, version)
         remembered = {key: live.memory.get(key) for key in live.memory.changed}
         policy_memory.save(transaction, self.datacenter, remembered, version)
         live.memory.changed.clear()
         events.append(transaction, self.datacenter, self._events)
         count = live.head.demand_count + len(self._placed) - len(self._released)
         live.head = live.head._replace(version=version, changed_at=self._events[-1].at, demand_count=count)
+        if self.orders:
+            work_orders.save(transaction, self.orders.values())
+            live.head = live.head._replace(orders_version=version)
         datacenters.set_head(transaction, live.head)
 
     def count_decisions(self) -> None:
@@ -227,18 +241,18 @@ class Change:
     def _note_placed(self, spec: DemandFields, place: Place, decided_by: str) -> Demand:
         demand = self._describe(spec, place, decided_by)
         demand.id = demand.id or str(uuid.uuid4())
-        self._log("demand_placed", demand, place)
+        self._log_edit("demand_placed", None, demand, place)
         self._placed.append((self.version, demand))
         return demand
 
-    def _log(self, kind: EventKind, demand: Demand, place: Place, **more: Any) -> None:
+    def _log_edit(self, kind: EventKind, old: Demand | None, new: Demand | None, place: Place, *always: str) -> None:
+        """An event has `previous_x` for each field x that has changed, and `always` for these and the power."""
         self._places.add(place)
-        event = Event(
-            version=self.version + 1,
-            at=datetime.now(UTC),
-            kind=kind,
-            actor=self._caller.name,
-            demand=demand.id,
-            details=demand.model_dump(exclude={"datacenter", "id"}) | more,
-        )
-        self._events.append(event)
+        self.edits.append((old, new))
+        demand = new or old
+        assert demand is not None
+        details = demand.model_dump(exclude={"datacenter", "id"})
+        for name, value in old.model_dump().items() if old and new else ():
+            if value != getattr(new, name) or name in ("power_kw", *always):
+                details[f"previous_{name}"] = value
+        self.log(kind, demand.id, details)

@@ -18,13 +18,14 @@ from app.schemas.upkeep import DevicePatch
 from app.services.callers import Caller
 from app.services.halls.differences import differences
 from app.services.halls.opening import Halls
+from app.services.halls.order_guard import following_hall
 from app.services.halls.paging import name_in, page_of
 from app.services.halls.patching import with_device
 from app.services.halls.preconditions import Preconditions
 from app.services.halls.refusals import no_such_datacenter
 from app.services.halls.retries import Outcome
 from app.services.halls.rewiring import carry_over
-from app.store import datacenters, demands, events, policy_memory
+from app.store import datacenters, demands, events, policy_memory, work_orders
 from app.store import loads as stored_loads
 from app.store.database import Database, Transaction
 from app.store.datacenters import Head
@@ -85,6 +86,10 @@ def delete(halls: Halls, caller: Caller, name: str, preconditions: Preconditions
         if head.demand_count and not force:
             detail = f"'{name}' still holds demands ({head.demand_count:,}). Release them, or pass ?force=true."
             raise RefusedError(Code.DATACENTER_NOT_EMPTY, detail, demand_count=head.demand_count)
+        if not force and (orders := work_orders.every_open(transaction, name)):
+            detail = f"'{name}' has the open work order '{orders[0].id}'. Cancel it, or pass ?force=true."
+            ids = [order.id for order in orders]
+            raise RefusedError(Code.DATACENTER_NOT_EMPTY, detail, demand_count=0, work_orders=ids)
         _log(transaction, head, caller, "datacenter_deleted", {"demand_count": head.demand_count})
         datacenters.delete(transaction, name)
     halls.evict(name)
@@ -107,18 +112,34 @@ def _store(
     hall: Hall,
     terms: Terms,
 ) -> Outcome[DatacenterSpec]:
-    name, changes = head.name, differences(old, spec)
     if old is None:
         # Versions go on from those of a deleted namesake, so no old plan or cache can pass for current.
-        head = head._replace(version=events.last_version(transaction, name))
-    elif not changes:
+        head = head._replace(version=events.last_version(transaction, head.name))
+    elif not differences(old, spec):
         return Outcome(old)
-    elif terms.renamed and len(set(terms.renamed)) == 2:
+    renamed = terms.renamed if terms.renamed and len(set(terms.renamed)) == 2 else None
+    with following_hall(transaction, head, hall, renamed, allow_overload=terms.allow_overload):
+        _write(transaction, caller, head, old, spec, hall, terms._replace(renamed=renamed))
+    return Outcome(spec, created=old is None, updated=old is not None)
+
+
+def _write(
+    transaction: Transaction,
+    caller: Caller,
+    head: Head,
+    old: DatacenterSpec | None,
+    spec: DatacenterSpec,
+    hall: Hall,
+    terms: Terms,
+) -> None:
+    name, notes = head.name, {}
+    if old and terms.renamed:
         old_name, new_name = terms.renamed
         old = with_device(old, old_name, DevicePatch(id=new_name))
         demands.rename_device(transaction, name, old_name, new_name)
         stored_loads.rename_device(transaction, name, old_name, new_name, head.version + 1)
-        changes = differences(old, spec) | {"device_renamed": {"from": old_name, "to": new_name}}
+        notes["device_renamed"] = {"from": old_name, "to": new_name}
+    changes = differences(old, spec) | notes
     old_hall = old.hall() if old else hall
     loads = carry_over(transaction, name, old_hall, hall, allow_overload=terms.allow_overload)
     event = _log(transaction, head, caller, "datacenter_updated" if old else "datacenter_created", changes)
@@ -128,7 +149,6 @@ def _store(
     stored_loads.replace_devices(transaction, name, loads)
     if old and _what_the_policy_knows(old, old_hall) != _what_the_policy_knows(spec, hall):
         _restart_policy(transaction, head, spec, loads)
-    return Outcome(spec, created=old is None, updated=old is not None)
 
 
 def _what_the_policy_knows(spec: DatacenterSpec, hall: Hall) -> object:

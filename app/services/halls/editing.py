@@ -1,11 +1,9 @@
 """Changing a demand that exists: the fields that are given change, and the rest stay as they are."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from app.domain.errors import Code, RefusedError
-from app.domain.units import to_kw, to_watts
-from app.schemas.demands import OWN_FIELDS, Demand, DemandChange, DemandFields, spelled
+from app.schemas.demands import Demand, DemandChange, DemandFields, own_fields_after, spelled
 from app.services.halls.change import Change
 from app.services.halls.retries import differing_places
 
@@ -66,12 +64,3 @@ def edit(change: Change, held: Demand, given: DemandFields, *, installed: bool =
         id=held.id, **own, **where, devices=devices, cords=cords, sharing=given.sharing or rack.sharing
     )
     return change.move(held, moved, installed=installed)
-
-
-def own_fields_after(held: Demand, given: DemandFields) -> dict[str, Any]:
-    """Its owner has said nothing of power that a resize adds, so that is firm, unless the rack may be shut off."""
-    own = {name: getattr(given if name in given.model_fields_set else held, name) for name in OWN_FIELDS}
-    if held.shed_to_kw and "shed_to_kw" not in given.model_fields_set:
-        added_w = max(0, to_watts(own["power_kw"]) - to_watts(held.power_kw))
-        own["shed_to_kw"] = min(own["power_kw"], to_kw(to_watts(held.shed_to_kw) + added_w))
-    return own

@@ -35,7 +35,7 @@ def closed_by_segment(loads: Loads) -> list[int]:
 
 
 def zones(loads: Loads) -> list[ZoneState]:
-    floor, used = loads.hall.floor, loads.load[len(loads.hall) :].tolist()
+    floor, used = loads.hall.floor, loads.real.load[len(loads.hall) :].tolist()
     return [
         ZoneState(
             id=zone,
@@ -47,7 +47,7 @@ def zones(loads: Loads) -> list[ZoneState]:
 
 
 def stranding(loads: CompiledLoads) -> Stranding | None:
-    if not loads.occupants:
+    if not loads.real.occupants:
         return None
     left = left_over(loads)
     return Stranding(

@@ -1,11 +1,10 @@
 """A sheet of racks as a batch: read with the hall's names, and answered with its row numbers."""
 
 from app.domain.errors import RefusedError
-from app.schemas.demands import MAX_BATCH, Batch, BatchRequest, Demand, DemandSpec
+from app.schemas.demands import MAX_BATCH, Batch, BatchRequest, Demand, DemandSpec, own_fields_after
 from app.schemas.sheets import SheetOptions
 from app.services.callers import Caller
 from app.services.halls import batches
-from app.services.halls.editing import own_fields_after
 from app.services.halls.opening import Halls
 from app.services.halls.retries import Outcome
 from app.sheets.findings import adding_facts

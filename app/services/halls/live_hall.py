@@ -12,6 +12,7 @@ from app.placement.room import as_new
 from app.policies.memory import Memory
 from app.policies.scheduler import Scheduler
 from app.schemas.datacenters import DatacenterSpec
+from app.services.halls.open_orders import OpenOrder, read_open_orders
 from app.store import events, policy_memory
 from app.store import loads as stored_loads
 from app.store.database import Transaction
@@ -25,6 +26,7 @@ class LiveHall:
         self.loads = CompiledLoads(self.hall)
         self.memory = Memory()
         self._policy, self._options = spec.policy, spec.options()
+        self.orders: dict[str, OpenOrder] = {}
         self._read_changes(transaction, since=0)
         self.unlocated = 0
         """How many racks have no position although the hall has a floor."""
@@ -37,12 +39,24 @@ class LiveHall:
     @contextmanager
     def trial(self) -> Iterator[Trial]:
         """Unless the block sets `kept`, the hall ends as it is stored."""
-        unlocated = self.unlocated
+        before = self.unlocated, self.orders
         with self.scheduler.trial() as trial:
             try:
                 yield trial
             finally:
-                self.unlocated = self.unlocated if trial.kept else unlocated
+                if not trial.kept:
+                    self.unlocated, self.orders = before
+
+    def set_order(self, order_id: str, opened: OpenOrder | None) -> None:
+        """Put the order's hold on the loads in place of any that it had. None gives it back."""
+        self.orders = self.orders.copy()
+        if order_id in self.orders:
+            self.loads.hold(self.orders[order_id].hold, -1)
+        if opened:
+            self.loads.hold(opened.hold)
+            self.orders[order_id] = opened
+        else:
+            self.orders.pop(order_id, None)
 
     def check_located(self) -> None:
         """Racks with no position may be standing anywhere, and using any zone."""
@@ -70,10 +84,15 @@ class LiveHall:
         return True
 
     def _count_unlocated(self) -> None:
-        self.unlocated = self.head.demand_count - len(self.loads.occupants) if self.hall.floor else 0
+        self.unlocated = self.head.demand_count - len(self.loads.real.occupants) if self.hall.floor else 0
 
     def _read_changes(self, transaction: Transaction, since: int) -> None:
         loads, name = self.loads, self.head.name
+        have_changed = self.head.orders_version > since
+        for order_id in self.orders if have_changed else ():
+            self.set_order(order_id, None)
         stored_loads.catch_up(transaction, name, loads, since)
+        for opened in read_open_orders(transaction, name, loads) if have_changed else ():
+            self.set_order(opened.order.id, opened)
         self.memory.values.update(policy_memory.since(transaction, name, since))
         self.scheduler = Scheduler(loads, self.memory, self._policy, self._options)

@@ -9,6 +9,7 @@ from app.placement import budget
 from app.services.callers import Caller
 from app.services.halls.change import Change
 from app.services.halls.live_hall import LiveHall
+from app.services.halls.order_guard import follow_racks, naming_orders
 from app.services.halls.refusals import no_such_datacenter
 from app.store import datacenters
 from app.store.database import Database, Transaction
@@ -47,9 +48,10 @@ class Halls:
         with self.database.reading() if dry_run else self.database.writing() as transaction:
             live = self._take(transaction, name, lock=not dry_run)
             change = Change(transaction, live, caller)
-            with self._kept_if_refused(live), budget.sharing(), live.trial() as trial:
+            with self._kept_if_refused(live), budget.sharing(), naming_orders(live), live.trial() as trial:
                 yield change
                 change.check_runs()
+                follow_racks(change)
                 trial.kept = not dry_run
             if not dry_run:
                 change.write()

@@ -16,7 +16,7 @@ class Redundancy(NamedTuple):
 
 
 def redundancy(transaction: Transaction, live: LiveHall) -> Redundancy:
-    hall, loads = live.hall, live.loads
+    hall, loads = live.hall, live.loads.real
     gauges_by_limit = {"failover": range(len(hall)), "sustained": hall.sustained_gauge.values()}
     return Redundancy(
         violations=len(violations(loads)),

@@ -36,12 +36,12 @@ from app.store.database import Database, Transaction
 
 def totals_and_redundancy(halls: Halls, name: str) -> tuple[Totals, Redundancy]:
     with halls.reading(name) as (transaction, live):
-        return _totals(live, balance(live.loads)), redundancy(transaction, live)
+        return _totals(live, _balance(live)), redundancy(transaction, live)
 
 
 def overview(halls: Halls, name: str) -> DatacenterTotals:
     with halls.reading(name) as (transaction, live):
-        power, safety = balance(live.loads, with_causes=True), redundancy(transaction, live)
+        power, safety = _balance(live, with_causes=True), redundancy(transaction, live)
         figures = _totals(live, power)
         return DatacenterTotals(
             **dict(figures),
@@ -54,11 +54,11 @@ def overview(halls: Halls, name: str) -> DatacenterTotals:
 
 def state(halls: Halls, name: str) -> State:
     with halls.reading(name) as (transaction, live):
-        hall, loads = live.hall, live.loads
+        hall, loads = live.hall, live.loads.real
         circuits = [
             (place, hall.names(place.devices), to_kw(draw.power_w)) for place, draw in sorted(loads.draws.items())
         ]
-        power = balance(loads, with_causes=True)
+        power = _balance(live, with_causes=True)
         return State(
             **_totals(live, power).model_dump(),
             stranded_by={cause: to_kw(power_w) for cause, power_w in power.causes_w.items()},
@@ -71,15 +71,15 @@ def state(halls: Halls, name: str) -> State:
             ],
             unprotected=unprotected_ids(transaction, live),
             unlocated=demands.unlocated_ids(transaction, name) if live.unlocated else [],
-            rows=floor_reports.rows(loads),
-            stranded=floor_reports.stranding(loads),
+            rows=floor_reports.rows(live.loads),
+            stranded=floor_reports.stranding(live.loads),
             violations=[violation(hall, overload) for overload in violations(loads)],
         )
 
 
 def failure(halls: Halls, name: str, failed: str, also: str | None = None) -> FailureReport:
     with halls.reading(name) as (transaction, live):
-        outage = fail(live.loads, *live.hall.find_all(filter(None, (failed, also))))
+        outage = fail(live.loads.real, *live.hall.find_all(filter(None, (failed, also))))
         down = {live.hall.devices[device].id for device in outage.down}
         cuts, after = _shed(transaction, live, outage)
         devices = [
@@ -126,6 +126,16 @@ def history(
     return EventPage(items=items, next_cursor=after)
 
 
+def _balance(live: LiveHall, *, with_causes: bool = False) -> Balance:
+    """What the orders take away from the free power is held, not stranded."""
+    with live.trial():
+        for order_id in live.orders:
+            live.set_order(order_id, None)
+        power = balance(live.loads, with_causes=with_causes)
+    held_w = max(0, power.free_w - balance(live.loads).free_w) if live.orders else 0
+    return power._replace(free_w=power.free_w - held_w, held_w=held_w)
+
+
 def _totals(live: LiveHall, power: Balance) -> Totals:
     loads = live.loads
     return Totals(
@@ -135,6 +145,8 @@ def _totals(live: LiveHall, power: Balance) -> Totals:
         placed_kw=to_kw(loads.placed_w),
         sheddable_kw=to_kw(sum(draw.power_w - draw.firm_w for draw in loads.draws.values())),
         free_kw=to_kw(power.free_w),
+        held_kw=to_kw(power.held_w),
+        open_work_orders=list(live.orders),
         stranded_kw=to_kw(power.stranded_w),
         loose=power.is_loose,
         largest_placeable_kw=to_kw(largest_placeable_w(loads) or 0),

@@ -4,14 +4,19 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from app.domain.draw import NOTHING, Draw
+from app.domain.errors import RefusedError
+from app.domain.hall import Hall
 from app.domain.loads import Loads
 from app.domain.racks import Occupant
 from app.domain.safety import objection, violations
 from app.domain.units import parts_to_kw, show_kw, to_kw
 from app.schemas.demands import spelled
+from app.schemas.work_orders import WorkOrder
+from app.services.halls.open_orders import existing_ids
+from app.services.halls.order_guard import blockages, in_hall
 from app.services.halls.refusals import for_objection
 from app.services.halls.violations import violation
-from app.store import datacenters, demands, events
+from app.store import datacenters, demands, events, work_orders
 from app.store import loads as stored_loads
 from app.store.database import Database, Transaction
 from app.store.datacenters import Head
@@ -50,7 +55,23 @@ def _audit(transaction: Transaction, head: Head) -> Audit:
     differences += _position_differences(loads, stored_loads.occupants_since(transaction, head.name, 0))
     differences += _device_differences(loads, stored_loads.devices(transaction, head.name))
     broken = [violation(loads.hall, overload) for overload in violations(loads)]
-    return Audit(head.name, count, differences, [f"'{found.device}' is {found.how_far()}" for found in broken])
+    broken_limits = [f"'{found.device}' is {found.how_far()}" for found in broken]
+    orders = work_orders.every_open(transaction, head.name)
+    differences += [fault for order in orders for fault in _order_differences(transaction, loads.hall, order)]
+    if orders and not differences:
+        blocked = ((name, found) for name, found in blockages(transaction, head.name).items() if found)
+        broken_limits += [f"work order '{name}' is blocked at step {at.step}: {at.detail}" for name, at in blocked]
+    return Audit(head.name, count, differences, broken_limits)
+
+
+def _order_differences(transaction: Transaction, hall: Hall, order: WorkOrder) -> Iterator[str]:
+    wanted = existing_ids(order.steps_left)
+    for name in sorted(wanted - demands.find_many(transaction, order.datacenter, wanted).keys()):
+        yield f"work order '{order.id}': there is no demand '{name}'"
+    try:
+        in_hall(order, hall, {})
+    except RefusedError:
+        yield f"work order '{order.id}': a position or a device is not in this hall"
 
 
 def _add_demands(transaction: Transaction, datacenter: str, loads: Loads) -> Iterator[str]:

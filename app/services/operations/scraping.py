@@ -4,6 +4,7 @@ import os
 import threading
 from collections.abc import Iterator
 from contextlib import suppress
+from datetime import UTC, datetime
 from typing import get_args
 
 from prometheus_client import REGISTRY, CollectorRegistry, generate_latest
@@ -19,7 +20,7 @@ from app.schemas.reports import Totals
 from app.services.halls import reports
 from app.services.halls.opening import Halls
 from app.services.halls.redundancy import Redundancy
-from app.store import datacenters, jobs
+from app.store import datacenters, jobs, work_orders
 from app.store.datacenters import Head
 
 _LONGEST_SCRAPE_S = 7
@@ -28,7 +29,8 @@ _POWERS = {
     "usable": "A ceiling on what the supply could carry, as it is wired.",
     "placed": "The whole power of all demands.",
     "sheddable": "Of the placed power, what racks can give up in a failure.",
-    "stranded": "Usable power that is neither placed nor free.",
+    "held": "What would be free too but for the open work orders.",
+    "stranded": "Usable power that is not placed, held or free.",
     "largest_placeable": "The largest demand that some open pair has room for.",
 }
 
@@ -57,12 +59,18 @@ class Scraper(Collector):
     def _stored(self) -> Iterator[GaugeMetricFamily]:
         with self._halls.database.reading() as transaction:
             heads, by_status = datacenters.heads(transaction), jobs.count_by_status(transaction)
+            opened = work_orders.oldest_open(transaction)
         behind = self._catch_up(heads)
         yield GaugeMetricFamily("twinfeed_halls_behind", "Halls whose figures are old or missing.", value=behind)
         job_counts = GaugeMetricFamily("twinfeed_jobs", "Plan jobs that are kept.", labels=["status"])
         for status in get_args(JobStatus):
             job_counts.add_metric([status], by_status.get(status, 0))
         yield job_counts
+        meaning = "Of the oldest work order that is open, in a hall that has any."
+        ages = GaugeMetricFamily("twinfeed_oldest_open_order_age_seconds", meaning, labels=["datacenter"])
+        for name, at in opened.items():
+            ages.add_metric([name], (datetime.now(UTC) - at).total_seconds())
+        yield ages
         demand_counts = GaugeMetricFamily("twinfeed_demands", "Demands held.", labels=["datacenter"])
         for head, (totals, _) in self._figures.items():
             demand_counts.add_metric([head.name], totals.demand_count)

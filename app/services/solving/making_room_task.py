@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from app.domain.hall import Hall
-from app.domain.racks import Place, Rack
+from app.domain.racks import Rack
 from app.moves.question import Resident, Upkeep
 from app.planner.deadline import Deadline
 from app.schemas.demands import Demand, DemandFields, spelled
-from app.schemas.plans import Move, RoomAssignment, RoomPlan
+from app.schemas.plans import Growth, Move, RoomAssignment, RoomPlan
+from app.services.halls.open_orders import OpenOrder, grown
 from app.services.solving.solver_process import OnProgress
 from app.store.demands import from_record
 
@@ -23,8 +24,10 @@ class RoomTask:
     hall: Hall
     held: list[tuple[Any, ...]]
     """The hall's demands, as they are stored."""
+    orders: list[OpenOrder]
     arrival_specs: list[DemandFields]
     arrivals: list[Rack]
+    grow: list[Growth]
     upkeep: Upkeep
     max_moves: int
     seed: int
@@ -37,9 +40,9 @@ class RoomTask:
         held = list(map(from_record, self.held))
         found = make_room(
             self.hall,
-            [Resident(*demand.placed(self.hall), demand.movable) for demand in held],
+            self._residents(held),
             self.arrivals,
-            self.upkeep,
+            self.upkeep._replace(held=[use for opened in self.orders for use in opened.hold.uses]),
             max_moves=self.max_moves,
             time_limit_s=max(_LEAST_SEARCH_S, self.deadline.left_s),
             seed=self.seed,
@@ -50,12 +53,13 @@ class RoomTask:
             feasible=found.outcome == "found",
             outcome=found.outcome,
             fewest=found.fewest,
-            moves=[self._move(held[index], place) for index, place in found.moves],
+            moves=[Move.between(held[n], held[n].model_copy(update=spelled(self.hall, to))) for n, to in found.moves],
             switch_off=[str(held[index].id) for index in found.switched_off],
             assignments=[
                 RoomAssignment(**spec.model_dump() | spelled(self.hall, place))
                 for spec, place in zip(self.arrival_specs, found.places, strict=False)
             ],
+            grow=self.grow if found.outcome == "found" else [],
         ).model_dump_json()
 
     def answer_if_late(self) -> str | None:
@@ -66,12 +70,15 @@ class RoomTask:
             version=self.version, feasible=False, outcome="not_found", moves=[], assignments=[]
         ).model_dump_json()
 
-    def _move(self, demand: Demand, place: Place) -> Move:
-        return Move(
-            id=str(demand.id),
-            from_=demand.devices,
-            to=self.hall.names(place.devices),
-            sharing="standby" if place.standby else "even",
-            from_position=demand.position,
-            to_position=place.position,
-        )
+    def _residents(self, held: list[Demand]) -> list[Resident]:
+        """What an open order has a claim on stays where it is, and so do the stand-ins in the positions it holds."""
+        claimed = {name for opened in self.orders for name in opened.racks}
+        groups = {group for opened in self.orders for group in opened.sole_groups}
+        growths, residents = {growth.id: growth for growth in self.grow}, []
+        for demand in held:
+            rack, place = demand.placed(self.hall)
+            resident = Resident(rack, place, demand.movable and demand.id not in claimed and demand.group not in groups)
+            if growth := growths.get(str(demand.id)):
+                resident = resident._replace(rack=grown(demand, growth).placed(self.hall)[0], grown_from=rack)
+            residents.append(resident)
+        return residents + [Resident(*kept, movable=False) for opened in self.orders for kept in opened.hold.stand_ins]
