@@ -1,4 +1,5 @@
 PYTHON ?= python3
+CONDA ?= micromamba
 HOST ?= 127.0.0.1
 PORT ?= 8000
 BIN := .venv/bin
@@ -23,8 +24,9 @@ test-long: .venv/.kernels
 	$(PYTEST) -m 'long and not tools'
 	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=.venv/bounds-checked $(BIN)/pytest -m 'not long' $(KERNEL_TESTS)
 
-# With other makers' tools, which are installed in .tools on first use. Needs Node.js 20.19 or later, with npm.
-test-tools: .venv/.kernels .tools/python/.installed .tools/node/.installed
+# With other makers' tools, which are installed in .tools on first use. Needs Node.js 20.19 or later, with npm,
+# and micromamba, or another installer for conda-forge as in CONDA=conda.
+test-tools: .venv/.kernels .tools/python/.installed .tools/node/.installed .tools/opentofu/.installed
 	$(BIN)/pytest -m tools tests/tools
 
 # Against a real NetBox, which is installed on first use. RECORD=1 renews the answers that `make test` replays.
@@ -83,4 +85,10 @@ $(BIN)/python:
 	mkdir -p $(@D)
 	cp $< $(@D)
 	npm install --prefix $(@D) --no-package-lock --ignore-scripts --no-audit --no-fund
+	touch $@
+
+.tools/opentofu/.installed: tests/tools/conda-packages.txt
+	@command -v $(CONDA) >/dev/null || { echo "Installing OpenTofu needs micromamba, or set CONDA=conda." >&2; exit 1; }
+	rm -rf $(@D)
+	$(CONDA) create --quiet --yes --prefix $(CURDIR)/$(@D) --override-channels --channel conda-forge --file $<
 	touch $@

@@ -11,6 +11,7 @@ from tests.support.halls import HallOverHttp, expect
 from tests.support.processes import Server
 
 SLOW_FOLDERS = ("operations", "web", "cli", "store", "releases", "api")
+KEY, READ_ONLY_KEY = "key-that-writes", "key-that-reads"
 
 
 def pytest_collection_modifyitems(items):
@@ -71,6 +72,15 @@ def shared_server(tmp_path_factory):
             return cleanup.enter_context(Server(folder, cleanup.enter_context(empty_database(kind, folder))))
 
         yield on
+
+
+@pytest.fixture(scope="session")
+def keyed_server(tmp_path_factory):
+    """For the examples, which must send a key."""
+    folder, keys = tmp_path_factory.mktemp("keyed"), {"api_keys": KEY, "read_only_api_keys": READ_ONLY_KEY}
+    with empty_database("sqlite", folder) as url, Server(folder, url, **keys) as server:
+        server.http.headers["Authorization"] = f"Bearer {KEY}"
+        yield server
 
 
 @pytest.fixture

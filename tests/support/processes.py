@@ -18,6 +18,8 @@ from tests.support.forking import run_forked
 
 TWINFEED = str(Path(sys.executable).with_name("twinfeed"))
 EXAMPLES = Path(__file__).parents[2] / "examples"
+TOOLS = Path(__file__).parents[2] / ".tools"
+"""Where other makers' programs are installed for the tests."""
 
 
 def environment(variables=(), **settings):

@@ -1,32 +1,20 @@
-"""The files in examples/, each run twice against a service that has a key."""
+"""The scripts in examples/, each run twice against a service that has a key."""
 
-import re
 import shutil
 import subprocess
 import sys
 
 import pytest
 
-from tests.conftest import require
-from tests.support.databases import empty_database
+from tests.conftest import KEY, require
 from tests.support.halls import HallOverHttp
-from tests.support.processes import EXAMPLES, Server, environment
-
-KEY = "key-for-examples"
-
-
-@pytest.fixture(scope="module")
-def service(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("examples")
-    with empty_database("sqlite", folder) as url, Server(folder, url, api_keys=KEY) as server:
-        server.http.headers["Authorization"] = f"Bearer {KEY}"
-        yield server
+from tests.support.processes import EXAMPLES, environment
 
 
 @pytest.fixture
-def run(service, tmp_path):
+def run(keyed_server, tmp_path):
     def run(program, example, key=KEY):
-        variables = environment(url=service.url, api_key=key) | {"ANSIBLE_HOME": str(tmp_path)}
+        variables = environment(url=keyed_server.url, api_key=key)
         command = [program, EXAMPLES / example]
         return subprocess.run(
             command, env=variables, cwd=tmp_path, stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=600
@@ -36,11 +24,11 @@ def run(service, tmp_path):
 
 
 @pytest.fixture
-def run_twice(service, run):
+def run_twice(keyed_server, run):
     """Gives both outputs and the hall's racks, having checked that the second run changed nothing."""
 
     def run_twice(program, example, hall_name):
-        hall, outputs, states = HallOverHttp(service.http, hall_name), [], []
+        hall, outputs, states = HallOverHttp(keyed_server.http, hall_name), [], []
         for _ in range(2):
             result = run(program, example)
             assert result.returncode == 0, result.stdout + result.stderr
@@ -70,11 +58,3 @@ def test_the_client(run_twice):
     assert "Plug rack-17 into {} and {}.".format(*racks[-1]["devices"]) in first
     assert "Refused with" in first
     assert first == second
-
-
-@pytest.mark.skipif(not shutil.which("ansible-playbook"), reason="There is no ansible-playbook on PATH.")
-def test_the_playbook_reports_no_change_the_second_time(run_twice):
-    first, second, racks = run_twice("ansible-playbook", "playbook.yml", "ansible-example")
-    assert re.findall(r"changed=(\d+)", first + second) == ["2", "0"]
-    assert [rack["id"] for rack in racks] == ["gpu-01", "gpu-02", "storage-01"]
-    assert "Plug gpu-01 into {} and {}.".format(*racks[0]["devices"]) in second
