@@ -8,19 +8,25 @@ import typer
 
 from app.cli import remote_display as display
 from app.domain.errors import Code, SetupError
-from app.schemas.demands import ALLOW_OVERLOAD
 
 if TYPE_CHECKING:
     from app.client import Client
 
 LOCAL_URL = "http://127.0.0.1:8000"
+_HINTS: dict[str, str] = {
+    Code.DATACENTER_NOT_EMPTY: " --force deletes it with all that it holds.",
+    Code.SEGMENT_NOT_FOUND: " --new adds one.",
+    Code.ZONE_NOT_FOUND: " --new adds one.",
+}
 
-HallName = Annotated[str, typer.Argument(help="The datacenter's name.")]
+HallName = Annotated[str, typer.Argument(help="The hall's name.")]
 Url = Annotated[str, typer.Option(envvar="TWINFEED_URL", help="Where the service is.")]
 Key = Annotated[str | None, typer.Option(envvar="TWINFEED_API_KEY", help="An API key, if the service has any.")]
-AsJson = Annotated[bool, typer.Option("--json", help="Print the service's answer as JSON.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the answer as JSON.")]
 DryRun = Annotated[bool, typer.Option("--dry-run", help="Say what would happen, and store nothing.")]
-AllowOverload = Annotated[bool, typer.Option("--allow-overload", help=ALLOW_OVERLOAD.replace("`", ""))]
+AllowOverload = Annotated[
+    bool, typer.Option("--allow-overload", help="Record what is really there, even where that breaks a limit.")
+]
 
 
 @contextmanager
@@ -37,7 +43,7 @@ def service(url: str, key: str | None) -> Iterator["Client"]:
     except ProblemError as problem:
         no_key = problem.code == Code.UNAUTHORIZED
         message = "The service needs a valid API key. Give it in TWINFEED_API_KEY or --key." if no_key else problem
-        typer.echo(f"Error: {message}", err=True)
+        typer.echo(f"Error: {message}{_HINTS.get(problem.code, '')}", err=True)
         raise typer.Exit(1) from None
     except NoAnswerError as error:
         typer.echo(f"Error: {error}\nIs the service running there? TWINFEED_URL or --url says where it is.", err=True)

@@ -8,8 +8,8 @@ import typer
 from pydantic import ValidationError
 
 from app.cli import sheet_display
+from app.cli.options import bad_input
 from app.cli.remote_display import warn
-from app.domain.errors import Code, RefusedError
 from app.domain.fields import invalid_fields
 from app.domain.hall import Hall
 from app.schemas.datacenters import DatacenterSpec
@@ -42,13 +42,13 @@ def read_hall_file(
             sheets = _from_sheets(data, others or {}, options)
             return DatacenterSpec.model_validate(sheets.fields), sheets
         if others or (options or SheetOptions()) != SheetOptions():
-            raise RefusedError(Code.INVALID_REQUEST, f"{path} is JSON, and the options given are for sheets.")
+            raise bad_input(f"{path} is JSON, and the options given are for sheets.")
         text, assumed = decode(data, None)
         if assumed:
-            raise RefusedError(Code.INVALID_REQUEST, f"{path} is not Unicode text. Save it as UTF-8.")
+            raise bad_input(f"{path} is not Unicode text. Save it as UTF-8.")
         return DatacenterSpec.model_validate_json(text), None
     except ValidationError as error:
-        raise RefusedError(Code.INVALID_REQUEST, f"{path}: {invalid_fields(error.errors())}") from None
+        raise bad_input(f"{path}: {invalid_fields(error.errors())}") from None
 
 
 def read_racks(path: Path, options: SheetOptions, hall: Hall | None = None) -> list[DemandSpec]:
@@ -71,22 +71,22 @@ def read_bytes(path: Path) -> bytes:
     try:
         return path.read_bytes()
     except OSError as error:
-        raise RefusedError(Code.INVALID_REQUEST, f"Cannot read {path}: {error.strerror}.") from None
+        raise bad_input(f"Cannot read {path}: {error.strerror}.") from None
 
 
 def check_output(path: Path, source: Path) -> None:
     """Before a long run, not after it."""
     if path.is_dir() or not path.parent.is_dir():
-        raise RefusedError(Code.INVALID_REQUEST, f"Cannot write {path}: name a file in a folder that exists.")
+        raise bad_input(f"Cannot write {path}: name a file in a folder that exists.")
     if path.exists() and path.samefile(source):
-        raise RefusedError(Code.INVALID_REQUEST, f"Will not write over {path}, which is the input.")
+        raise bad_input(f"Will not write over {path}, which is the input.")
 
 
 def write_bytes(path: Path, content: bytes) -> None:
     try:
         path.write_bytes(content)
     except OSError as error:
-        raise RefusedError(Code.INVALID_REQUEST, f"Cannot write {path}: {error.strerror}.") from None
+        raise bad_input(f"Cannot write {path}: {error.strerror}.") from None
 
 
 def _is_json(path: Path, data: bytes) -> bool:

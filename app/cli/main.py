@@ -9,19 +9,45 @@ from typing import Annotated
 import typer
 
 from app import __version__
-from app.cli import netbox, plan, remote, service, simulate
+from app.cli import halls, netbox, orders, placing, plan, racks, remote, service, simulate, upkeep
+from app.cli.registering import add_commands, new_group
 from app.domain.errors import RefusedError, SetupError
 
-cli = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+_REMOTE = "Talk to a running service"
 
-for command in (service.serve, service.worker, service.check):
-    cli.command(rich_help_panel="Run the service")(command)
-cli.command("compile", rich_help_panel="Run the service")(service.compile_kernels)
-for name, remote_command in remote.COMMANDS.items():
-    cli.command(name, rich_help_panel="Talk to a running service")(remote_command)
-cli.add_typer(netbox.commands, name="netbox", rich_help_panel="Talk to a running service")
-for offline_command in (plan.plan, simulate.simulate):
-    cli.command(rich_help_panel="Work on files, with no service")(offline_command)
+cli = new_group()
+add_commands(
+    cli,
+    {"serve": service.serve, "worker": service.worker, "check": service.check, "compile": service.compile_kernels},
+    "Run the service",
+)
+add_commands(
+    cli,
+    {
+        "put": remote.put,
+        "get": remote.get,
+        "import": remote.import_racks,
+        "place": placing.place,
+        "headroom": placing.headroom,
+        "search": placing.search,
+        "release": racks.release,
+        "export": racks.export,
+        "show": remote.show,
+        "racks": racks.list_racks,
+        "failure": remote.failure,
+        "history": halls.history,
+        "edit": racks.edit,
+        "device": upkeep.device,
+        "segment": upkeep.segment,
+        "zone": upkeep.zone,
+        "policy": halls.policy,
+        "make-room": orders.make_room,
+        "delete": halls.delete,
+    },
+    _REMOTE,
+)
+cli.add_typer(netbox.commands, name="netbox", rich_help_panel=_REMOTE)
+add_commands(cli, {"plan": plan.plan, "simulate": simulate.simulate}, "Work on files, with no service")
 
 
 def _show_version(asked: bool) -> None:

@@ -12,8 +12,9 @@ from app.cli import remote_display as display
 from app.cli import sheet_display
 from app.cli.connecting import LOCAL_URL, AsJson, DryRun, HallName, Key, Url, service
 from app.cli.files import ColumnOption, DecimalOption, EncodingOption, SheetOption, read_bytes, write_bytes
-from app.cli.placing import Devices, Power
-from app.domain.errors import Code, RefusedError, SetupError
+from app.cli.options import Feeds, Position, Power, bad_input
+from app.cli.registering import add_commands, new_group
+from app.domain.errors import SetupError
 from app.netbox.errors import NetBoxSilentError, SyncError
 from app.schemas.datacenters import DeviceSpec
 from app.schemas.sheets import SheetOptions
@@ -21,34 +22,28 @@ from app.schemas.sheets import SheetOptions
 if TYPE_CHECKING:
     from app.netbox.api import NetBox
 
-commands = typer.Typer(
-    no_args_is_help=True, help="Read a site from NetBox, and write placements back. Set NETBOX_URL and NETBOX_TOKEN."
-)
-
 _NETBOX_LARGEST_NUMBER = 32_767
 
 Site = Annotated[str, typer.Option(metavar="SLUG", help="The site's slug in NetBox.")]
 PowerFactor = Annotated[float, typer.Option(help="The kW in each kVA of a feed, such as 0.95.")]
 
 
-@commands.command()
 def ratings(site: Site, output: Annotated[Path, typer.Option("--output", "-o", help="A new CSV file.")]) -> None:
     """Write a device sheet with a row for each panel, for you to fill in."""
     from app.netbox.ratings import blank_sheet
 
     if output.suffix.lower() in (".xlsx", ".json"):
-        raise RefusedError(Code.INVALID_REQUEST, f"The sheet is CSV, so {output} is no name for it.")
+        raise bad_input(f"The sheet is CSV, so {output} is no name for it.")
     with _netbox() as netbox:
         inventory = netbox.read_site(site)
         sheet = blank_sheet(inventory)
     if output.is_file() and read_bytes(output) not in (b"", sheet):
-        raise RefusedError(Code.INVALID_REQUEST, f"Will not write over {output}, which may hold your ratings.")
+        raise bad_input(f"Will not write over {output}, which may hold your ratings.")
     write_bytes(output, sheet)
     typer.echo(f"{inventory}.")
     typer.echo(f"In {output}, give each panel its capacity_kw and its parent, and add a row for each parent.")
 
 
-@commands.command()
 def pull(
     hall: HallName,
     site: Site,
@@ -111,7 +106,6 @@ def pull(
         typer.echo("\n".join(violations) or "No limit is broken.")
 
 
-@commands.command()
 def place(
     hall: HallName,
     rack: Annotated[str, typer.Argument(help="The rack's name in NetBox.")],
@@ -124,8 +118,9 @@ def place(
     phase: Annotated[Literal["single-phase", "three-phase"], typer.Option(help="Of each feed.")],
     power_factor: PowerFactor,
     max_utilization: Annotated[int, typer.Option(min=1, max=100, help="The percentage that may be drawn.")] = 80,
-    devices: Devices = None,
-    position: Annotated[str | None, typer.Option(help="Where it stands, in a hall that has a floor.")] = None,
+    *,
+    feeds: Feeds,
+    position: Position = None,
     dry_run: DryRun = False,
     as_json: AsJson = False,
     url: Url = LOCAL_URL,
@@ -135,6 +130,8 @@ def place(
     from app.netbox import place as placing
     from app.netbox.inventory import Circuit
 
+    if (devices := feeds.named()) and len(devices) != 2:
+        raise bad_input("It writes two feeds, so name two panels.")
     circuit = Circuit(supply="ac", voltage=voltage, amperage=amperage, phase=phase, max_utilization=max_utilization)
     request = placing.PlaceRequest(hall, site, rack, power_kw, circuit, power_factor, devices, position, dry_run)
     with _netbox() as netbox, service(url, key) as client:
@@ -172,3 +169,7 @@ def _saying_how_to_finish(hall: str) -> Iterator[None]:
     except BaseException:
         display.warn([f"The pull did not finish. Pull again before anything is placed in {hall}."])
         raise
+
+
+commands = new_group("Read a site from NetBox, and write placements back. Set NETBOX_URL and NETBOX_TOKEN.")
+add_commands(commands, {"ratings": ratings, "pull": pull, "place": place})

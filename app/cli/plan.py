@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from rich.console import Console
 from rich.progress import Progress, SpinnerColumn, TimeElapsedColumn
 
+from app.cli.connecting import AsJson
 from app.cli.files import (
     AddRowsOption,
     ColumnOption,
@@ -20,6 +21,7 @@ from app.cli.files import (
     say_what_was_read,
     write_bytes,
 )
+from app.cli.options import TimeLimit
 from app.cli.tables import figures, table
 from app.domain.fields import invalid_fields
 from app.domain.units import show_kw
@@ -36,10 +38,11 @@ def plan(
     failover_kw: Annotated[float | None, typer.Option(help="Its limit while another is down.")] = None,
     failover_ratio: Annotated[float | None, typer.Option(help="That limit as a multiple; 1 by default.")] = None,
     method: Annotated[Method, typer.Option(help="config_lp is the paper's algorithm to the letter.")] = "best",
-    time_limit: Annotated[float, typer.Option(help="The most seconds to spend.")] = 10,
+    time_limit: TimeLimit = 10,
     seed: Annotated[int, typer.Option(help="Steers the search.")] = 0,
     epsilon: Annotated[float | None, typer.Option(help="The precision of config_lp.")] = None,
     format: Annotated[Format | None, typer.Option(help="By default as --output ends, else a table.")] = None,
+    as_json: AsJson = False,
     output: Annotated[Path | None, typer.Option("--output", "-o", help="Write to this file.")] = None,
     column: ColumnOption = None,
     sheet: SheetOption = None,
@@ -71,7 +74,7 @@ def plan(
     if output:
         check_output(output, source=racks)
     found = _solve(request)
-    match kind := format or (output and output.suffix.lower().removeprefix(".")):
+    match kind := "json" if as_json else format or (output and output.suffix.lower().removeprefix(".")):
         case "json":
             text = found.model_dump_json(indent=2) + "\n"
         case "csv":

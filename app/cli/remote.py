@@ -1,13 +1,12 @@
-"""The commands that talk to a running service, through the client."""
+"""The commands that load a hall and its racks from files, and report on its loads."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from app.cli import remote_display as display
-from app.cli import sheet_display, upkeep
+from app.cli import sheet_display
 from app.cli.connecting import LOCAL_URL, AllowOverload, AsJson, DryRun, HallName, Key, Url, service, warn_of_violations
 from app.cli.files import (
     AddRowsOption,
@@ -19,9 +18,8 @@ from app.cli.files import (
     read_hall_file,
     write_bytes,
 )
-from app.cli.placing import headroom, place
+from app.cli.options import IfMatch, bad_input
 from app.cli.stored_hall import etag_file, find_stored, over_stored
-from app.domain.errors import Code, RefusedError
 from app.schemas.reports import FailureReport
 from app.schemas.sheets import SheetOptions
 
@@ -38,8 +36,8 @@ def put(
     sheet: SheetOption = None,
     encoding: EncodingOption = None,
     decimal: DecimalOption = None,
-    allow_overload: upkeep.Record = False,
-    if_match: upkeep.IfMatch = None,
+    allow_overload: AllowOverload = False,
+    if_match: IfMatch = None,
     as_json: AsJson = False,
     url: Url = LOCAL_URL,
     key: Key = None,
@@ -126,58 +124,20 @@ def import_racks(
         warn_of_violations(client, hall, allow_overload and not dry_run)
 
 
-def release(
-    hall: HallName, id: Annotated[str, typer.Argument(help="The rack's name.")], url: Url = LOCAL_URL, key: Key = None
-) -> None:
-    """Release one rack, which frees its room."""
-    with service(url, key) as client:
-        client.release_demand(hall, id)
-    typer.echo(f"Released {id}.")
-
-
-def export(
-    hall: HallName,
-    output: Annotated[Path | None, typer.Option("--output", "-o", help="Write to this .csv or .xlsx file.")] = None,
-    url: Url = LOCAL_URL,
-    key: Key = None,
-) -> None:
-    """Write a hall's racks and their devices as CSV or a workbook, in the form that import reads."""
-    with service(url, key) as client:
-        as_workbook = output and output.suffix.lower() == ".xlsx"
-        sheet = client.export_workbook(hall) if as_workbook else client.export_csv(hall)
-    if output:
-        write_bytes(output, sheet)
-    else:
-        typer.echo(sheet, nl=False)
-
-
 def show(
-    hall: Annotated[str | None, typer.Argument(help="The datacenter's name. Leave it out to list them.")] = None,
+    hall: Annotated[str | None, typer.Argument(help="The hall's name. Leave it out for every hall's totals.")] = None,
     as_json: AsJson = False,
     url: Url = LOCAL_URL,
     key: Key = None,
 ) -> None:
-    """Show each device's load against its limits, or list the halls."""
+    """Show each device's load against its limits, or how full and how safe every hall is."""
     with service(url, key) as client:
         if hall is None:
-            specs = list(client.list_datacenters())
-            typer.echo(display.json_list(specs) if as_json else display.datacenters(specs))
+            totals = list(client.list_totals())
+            typer.echo(display.json_halls(client.list_datacenters(), totals) if as_json else display.halls(totals))
         else:
             state = client.get_state(hall)
             typer.echo(state.model_dump_json(indent=2) if as_json else display.state(state))
-
-
-def racks(
-    hall: HallName,
-    device: Annotated[str | None, typer.Option(help="Only those with a cord on or beneath this device.")] = None,
-    as_json: AsJson = False,
-    url: Url = LOCAL_URL,
-    key: Key = None,
-) -> None:
-    """List a hall's racks."""
-    with service(url, key) as client:
-        demands = list(client.list_demands(hall, device=device))
-    typer.echo(display.json_list(demands) if as_json else display.racks(demands))
 
 
 def failure(
@@ -193,7 +153,7 @@ def failure(
 ) -> None:
     """Show what a hall would carry if one device failed, and which racks to cut. It changes nothing."""
     if output and output.suffix.lower() not in (".csv", ".json"):
-        raise RefusedError(Code.INVALID_REQUEST, f"Cannot write {output}: its name must end in .csv or .json.")
+        raise bad_input(f"Cannot write {output}: its name must end in .csv or .json.")
     with service(url, key) as client:
         report = client.get_failure(hall, device, also=also)
         if output:
@@ -215,22 +175,3 @@ def _write_cuts(path: Path, report: FailureReport) -> None:
         text = write_table(["id", "to_kw"], [(cut.id, cut.to_kw) for cut in report.shed])
     write_bytes(path, text.encode())
     display.warn([] if report.shed_is_enough else [display.not_enough(report)])
-
-
-COMMANDS: dict[str, Callable[..., None]] = {
-    "put": put,
-    "get": get,
-    "import": import_racks,
-    "place": place,
-    "headroom": headroom,
-    "release": release,
-    "export": export,
-    "show": show,
-    "racks": racks,
-    "failure": failure,
-    "edit": upkeep.edit,
-    "device": upkeep.device,
-    "segment": upkeep.segment,
-    "zone": upkeep.zone,
-    "make-room": upkeep.make_room,
-}

@@ -2,22 +2,29 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import UTC, datetime
 from itertools import zip_longest
 from typing import Literal
 
 import typer
 from pydantic import BaseModel
 
+from app.cli.sheet_display import value_of
 from app.cli.tables import figures, table
 from app.domain.racks import Sharing
 from app.domain.units import show_kw
+from app.schemas.across_halls import DatacenterTotals, SearchResult
 from app.schemas.datacenters import DatacenterSpec, DeviceSpec
 from app.schemas.demands import Batch, Demand
-from app.schemas.floors import RowState
-from app.schemas.plans import Headroom, RoomPlan
+from app.schemas.floors import RowState, SegmentSpec, ZoneSpec
+from app.schemas.plans import Headroom
 from app.schemas.reports import DeviceState, FailureReport, State, Violation
+from app.sheets.findings import listed
 
+Part = DeviceSpec | SegmentSpec | ZoneSpec
+
+_NO_HALLS = "There are no halls yet."
 _SUSTAINED = ("After shedding kW", "Sustained kW")
 
 
@@ -30,9 +37,62 @@ def datacenter(spec: DatacenterSpec) -> str:
     return f"{spec.id} has {_device_count(spec):,} devices and the policy {spec.policy}."
 
 
-def datacenters(specs: Sequence[DatacenterSpec]) -> str:
-    rows = [(str(spec.id), f"{_device_count(spec):,}", spec.policy) for spec in specs]
-    return table(["Hall", figures("Devices"), "Policy"], rows) if rows else "There are no halls yet."
+def policy(spec: DatacenterSpec) -> str:
+    return f"{spec.id} has the policy {spec.policy}" + _with(spec.policy_options or {})
+
+
+def part(spec: Part) -> str:
+    """A device says only what it does not take from its hall."""
+    kind = {DeviceSpec: "device", SegmentSpec: "segment", ZoneSpec: "zone"}[type(spec)]
+    is_closed = getattr(spec, "closed", False)
+    fields = spec.model_dump(exclude_defaults=True, exclude={"id", "closed"})
+    if isinstance(spec, ZoneSpec):
+        return f"The zone {spec.id} is stored" + (_with(spec.limits) if spec.limits else ", with no limits.")
+    if isinstance(spec, SegmentSpec):
+        fields["positions"] = spec.position_count
+    return f"The {kind} {spec.id} is {'closed' if is_closed else 'open'}{_with(fields)}"
+
+
+def halls(totals: Sequence[DatacenterTotals]) -> str:
+    rows = [
+        (
+            hall.datacenter,
+            f"{hall.demand_count:,}",
+            *map(_kw, (hall.usable_kw, hall.placed_kw, hall.free_kw, hall.stranded_kw, hall.largest_placeable_kw)),
+            f"{hall.free_positions - hall.closed_positions:,}" if hall.positions else "",
+            hall.limited_by,
+            _remarks(
+                hall.violation_count > 0 and f"OVER {counted(hall.violation_count, 'limit')}",
+                hall.unprotected_count > 0 and f"{counted(hall.unprotected_count, 'rack')} unprotected",
+                hall.loose and "looser ceilings",
+            ),
+        )
+        for hall in totals
+    ]
+    amounts = ("Racks", "Usable kW", "Placed kW", "Free kW", "Stranded kW", "Largest rack kW", "Open positions")
+    return table(["Hall", *map(figures, amounts), "Runs out of", ""], rows) if rows else _NO_HALLS
+
+
+def search(results: Sequence[SearchResult]) -> str:
+    rows = [
+        (
+            found.datacenter,
+            "yes" if found.fits else "no",
+            found.problem.detail if found.problem else _in_brief(found.demands),
+        )
+        for found in results
+    ]
+    verdict = (
+        f"Room in {sum(found.fits for found in results):,} of {counted(len(results), 'hall')}. Nothing was stored."
+    )
+    return f"{table(['Hall', 'Fits', 'Where, or why not'], rows)}\n\n{verdict}" if rows else _NO_HALLS
+
+
+def json_halls(specs: Iterable[DatacenterSpec], totals: Sequence[DatacenterTotals]) -> str:
+    """Each hall as it was put, with its `totals`. They are null for one that has come between the two calls."""
+    by_name: dict[str | None, object] = {hall.datacenter: hall.model_dump(mode="json") for hall in totals}
+    entries = [spec.model_dump(mode="json", exclude_unset=True) | {"totals": by_name.get(spec.id)} for spec in specs]
+    return json.dumps(entries, indent=2)
 
 
 def json_list(items: Sequence[BaseModel]) -> str:
@@ -56,7 +116,7 @@ def batch(placed: Batch, *, dry_run: bool) -> str:
 
 def headroom(found: Headroom, power_kw: float) -> str:
     proof = "No more can." if found.at_most == found.fits else f"At most {found.at_most:,} can."
-    lines = [f"Room for {_racks(found.fits)} of {show_kw(power_kw)}. {proof}"]
+    lines = [f"Room for {counted(found.fits, 'rack')} of {show_kw(power_kw)}. {proof}"]
     lines += [f"What runs out first: {found.limited_by}."] if found.limited_by else []
     return "\n".join([*lines, *([str(found.blocked_by)] if found.blocked_by else [])])
 
@@ -65,23 +125,9 @@ def racks(demands: Sequence[Demand]) -> str:
     return f"{_rack_table(demands)}\n\n{_in_all(demands)}." if demands else "There are no such racks."
 
 
-def work_order(plan: RoomPlan, *, applied: bool) -> str:
-    if not plan.feasible:
-        return (
-            "No plan exists within that many moves."
-            if plan.outcome == "impossible"
-            else "No plan was found in the time."
-        )
-    steps = [f"Switch off {name}." for name in plan.switch_off]
-    for move in plan.moves:
-        old, new = _where(move.from_, move.from_position), _where(move.to, move.to_position, move.sharing)
-        again = ", and switch it on" if move.id in plan.switch_off else ""
-        steps.append(f"Move {move.id} from {old} to {new}{again}.")
-    steps += [f"Plug {rack.id} into {_where(rack.devices, rack.position, rack.sharing)}." for rack in plan.assignments]
-    proof = "No plan has fewer moves." if plan.fewest else "A plan with fewer moves may exist."
-    ending = "It is recorded." if applied else "Nothing was stored; --apply records it."
-    lines = [f"{number}. {step}" for number, step in enumerate(steps, start=1)]
-    return "\n".join([*lines, f"{proof} {ending}" if steps else "Nothing has to move."])
+def released(racks: Sequence[Demand], *, dry_run: bool) -> str:
+    table_first, what = ("", racks[0].id) if len(racks) == 1 else (f"{_rack_table(racks)}\n\n", _in_all(racks))
+    return table_first + (f"Would release {what}. Nothing was stored." if dry_run else f"Released {what}.")
 
 
 def state(hall: State) -> str:
@@ -106,10 +152,11 @@ def state(hall: State) -> str:
         )
         for depth, device in _as_tree(hall.devices)
     ]
+    placed = counted(hall.demand_count, "rack")
     lines = [
         table(["Device", *amounts, "On losing", ""], rows),
         "",
-        f"Placed: {_kw(hall.placed_kw)} kW of {_kw(hall.usable_kw)} kW usable, in {_racks(hall.demand_count)}.",
+        f"Placed: {_kw(hall.placed_kw)} kW of {_kw(hall.usable_kw)} kW usable, in {placed}.",
         *([f"Of that, {_kw(hall.sheddable_kw)} kW can be shed."] if sheds or hall.sheddable_kw else []),
         f"Free: at most {_kw(hall.free_kw)} kW. Stranded: {_kw(hall.stranded_kw)} kW.",
         *(f"  stranded by {cause}: {_kw(power_kw)} kW" for cause, power_kw in hall.stranded_by.items()),
@@ -148,7 +195,7 @@ def failure(report: FailureReport, specs: Sequence[DeviceSpec], racks_hit: Itera
     devices = table(["Device", *amounts, ""], rows)
     is_over = any(device.margin_kw < 0 for device in report.devices)
     verdict = "the devices marked OVER go past" if is_over else "every device stays within"
-    single_fed = f"Left on one feed: {_racks(len(report.single_fed_demands))}."
+    single_fed = f"Left on one feed: {counted(len(report.single_fed_demands), 'rack')}."
     meanwhile = f" while {report.also} is down" if report.also else ""
     lines = [devices, "", f"If {report.failed} fails{meanwhile}, {verdict} the failover limit. {single_fed}"]
     lines += _lost(report, racks_hit)
@@ -176,7 +223,7 @@ def _cuts(report: FailureReport) -> Iterator[str]:
     if not report.shed_is_enough:
         yield not_enough(report)
     elif report.shed:
-        yield f"Cutting {_racks(len(report.shed))} brings every device within its sustained limit."
+        yield f"Cutting {counted(len(report.shed), 'rack')} brings every device within its sustained limit."
     else:
         yield "Nothing has to be shed."
 
@@ -209,19 +256,24 @@ def _rack_table(racks: Sequence[Demand]) -> str:
     columns["Shed to kW"] = [_kw(rack.shed_to_kw) for rack in racks]
     columns |= {"Row": [rack.row or "" for rack in racks], "Position": [rack.position or "" for rack in racks]}
     columns = {title: cells for title, cells in columns.items() if any(cells)}
-    rows = zip([str(rack.id) for rack in racks], [_kw(rack.power_kw) for rack in racks], *columns.values(), strict=True)
+    rows = zip(
+        [rack.id or "(no name)" for rack in racks],
+        [_kw(rack.power_kw) for rack in racks],
+        *columns.values(),
+        strict=True,
+    )
     return table(["Rack", figures("Power kW"), *columns], rows)
 
 
 def _in_all(racks: Sequence[Demand]) -> str:
-    return f"{_racks(len(racks))}, {_kw(sum(rack.power_kw for rack in racks))} kW in all"
+    return f"{counted(len(racks), 'rack')}, {_kw(sum(rack.power_kw for rack in racks))} kW in all"
 
 
 def _feeds(devices: Sequence[str], sharing: Sharing | None) -> str:
     return " and ".join(devices) + (", in that order" if sharing == "standby" and len(devices) > 1 else "")
 
 
-def _where(devices: Sequence[str], position: str | None, sharing: Sharing | None = None) -> str:
+def where(devices: Sequence[str], position: str | None, sharing: Sharing | None = None) -> str:
     return _feeds(devices, sharing) + (f" in position {position}" if position else "")
 
 
@@ -236,7 +288,8 @@ def _floor(hall: State) -> Iterator[str]:
     if zones := [(z.id, name, _kw(z.used[name]), _kw(limit)) for z in hall.zones for name, limit in z.limits.items()]:
         yield from ("", table(["Zone", "Resource", figures("Used"), figures("Limit")], zones))
     if left := hall.stranded:
-        yield f"\nAfter {_racks(left.more_racks)} more of the average {show_kw(left.rack_kw)}, there would be left:"
+        more = counted(left.more_racks, "rack")
+        yield f"\nAfter {more} more of the average {show_kw(left.rack_kw)}, there would be left:"
         yield f"  power with no position: {_kw(left.power_without_position_kw)} kW"
         yield f"  power with no cooling: {_kw(left.power_without_cooling_kw)} kW"
         yield f"  positions with no power: {left.positions_without_power:,}"
@@ -269,8 +322,25 @@ def _remarks(*remarks: str | Literal[False] | None) -> str:
     return ", ".join(remark for remark in remarks if remark)
 
 
-def _racks(count: int) -> str:
-    return f"{count:,} rack{'' if count == 1 else 's'}"
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def in_utc(time: datetime) -> str:
+    return f"{time.astimezone(UTC):%Y-%m-%d %H:%M} UTC"
+
+
+def _with(fields: Mapping[str, object]) -> str:
+    """The end of a sentence."""
+    return f", with {', '.join(f'{name} {value_of(value)}' for name, value in fields.items())}." if fields else "."
+
+
+def _in_brief(racks: Sequence[Demand]) -> str:
+    if len(racks) == 1:
+        return where(racks[0].devices, racks[0].position, racks[0].sharing)
+    if rows := list(dict.fromkeys(rack.row for rack in racks if rack.row)):
+        return f"in row{'' if len(rows) == 1 else 's'} {listed(rows)}"
+    return f"on {listed(list(dict.fromkeys(device for rack in racks for device in rack.devices)))}"
 
 
 def _device_count(spec: DatacenterSpec) -> int:

@@ -1,4 +1,4 @@
-"""What was read from a sheet, and what it changed, as text."""
+"""What was read from a sheet, and how fields changed, as text."""
 
 import json
 from collections.abc import Sequence
@@ -28,7 +28,7 @@ def changes(changed: Sequence[DemandChange], *, dry_run: bool) -> str:
         return "No rack that is there differs from its row.\n"
     lines = ["Would change:" if dry_run else "Changed:"]
     for change in changed:
-        fields = (f"{name} {_value(change.before[name])} -> {_value(after)}" for name, after in change.after.items())
+        fields = (change_of(name, change.before[name], after) for name, after in change.after.items())
         lines.append(f"  {change.id}: {'; '.join(fields)}")
     return "\n".join(lines) + "\n"
 
@@ -38,5 +38,9 @@ def _column(column: SheetColumn) -> str:
     return f"{column.column} {column.title!r}"
 
 
-def _value(value: object) -> str:
+def change_of(field: str, before: object, after: object) -> str:
+    return f"{field} {value_of(before)} -> {value_of(after)}"
+
+
+def value_of(value: object) -> str:
     return json.dumps(value, ensure_ascii=False)

@@ -10,6 +10,7 @@ from pydantic import ValidationError
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TimeElapsedColumn
 
+from app.cli.connecting import AsJson
 from app.cli.files import (
     AddRowsOption,
     ColumnOption,
@@ -20,6 +21,7 @@ from app.cli.files import (
     read_hall,
     read_racks,
 )
+from app.cli.options import bad_input
 from app.cli.tables import figures, table
 from app.domain.errors import Code, RefusedError
 from app.domain.fields import invalid_fields
@@ -54,7 +56,9 @@ Gain:      how much more it places because they can."""
 def simulate(
     racks: Annotated[Path | None, typer.Argument(help="A CSV file or workbook of racks in order of arrival.")] = None,
     hall: Annotated[Path | None, typer.Option(help="A datacenter as JSON or sheets, as it would be put.")] = None,
-    devices: Annotated[int | None, typer.Option(help="So many identical devices, instead of --hall.")] = None,
+    device_count: Annotated[int | None, typer.Option(help="So many identical devices, instead of --hall.")] = None,
+    # The first name of --device-count. In every other command, --devices names two.
+    devices: Annotated[int | None, typer.Option(hidden=True)] = None,
     capacity_kw: Annotated[float | None, typer.Option(help="Each device's normal limit.")] = None,
     failover_kw: Annotated[float | None, typer.Option(help="Its limit while another is down.")] = None,
     failover_ratio: Annotated[float | None, typer.Option(help="That limit as a multiple; 1 by default.")] = None,
@@ -65,6 +69,7 @@ def simulate(
     seed: Annotated[int, typer.Option(min=0, help="Fixes the first stream; each further one adds 1.")] = 0,
     policy: Annotated[list[str] | None, typer.Option("--policy", "-p", help=_POLICY_HELP)] = None,
     format: Annotated[Literal["table", "json"], typer.Option(help="How to print the result.")] = "table",
+    as_json: AsJson = False,
     plot: Annotated[Path | None, typer.Option(help="Also draw it, to a .png, .svg or .pdf file.")] = None,
     column: ColumnOption = None,
     sheet: SheetOption = None,
@@ -76,21 +81,23 @@ def simulate(
     from app.simulation.sheet import split
 
     if shed_to_ratio is not None and math.isnan(shed_to_ratio):
-        raise _refusal("--shed-to-ratio must be a number from 0 to 1.")
+        raise bad_input("--shed-to-ratio must be a number from 0 to 1.")
     limits = {"failover_kw": failover_kw, "failover_ratio": failover_ratio, "sustained_kw": sustained_kw}
-    spec = _spec(hall, device_count=devices, capacity_kw=capacity_kw, **limits)
+    spec = _spec(
+        hall, device_count=devices if device_count is None else device_count, capacity_kw=capacity_kw, **limits
+    )
     wiring = spec.hall()
     installed: list[Placed] = []
     if racks and not distribution:
         if runs > 1:
-            raise _refusal("--runs needs --distribution: a file of racks gives the same result every time.")
+            raise bad_input("--runs needs --distribution: a file of racks gives the same result every time.")
         options = SheetOptions(encoding=encoding, decimal=decimal, sheet=sheet, columns=column or [], add_rows=add_rows)
         installed, requests = split(wiring, read_racks(racks, options, wiring), shed_to_ratio)
         streams = [requests]
     elif distribution in DISTRIBUTIONS and not racks:
         streams = [as_requests(draw_stream(distribution, wiring, seed + run), shed_to_ratio) for run in range(runs)]
     else:
-        raise _refusal(f"Give either a CSV file of racks or --distribution with one of {', '.join(DISTRIBUTIONS)}.")
+        raise bad_input(f"Give either a CSV file of racks or --distribution with one of {', '.join(DISTRIBUTIONS)}.")
     largest_w = max((rack.power_w for stream in streams for request in stream for rack in request), default=0)
     stated = {spec.policy: spec.options()}
     contenders = [contender(name, largest_w, stated) for name in dict.fromkeys(policy or _DEFAULT_POLICIES)]
@@ -106,7 +113,7 @@ def simulate(
     comparison = _compare(wiring, contenders, streams, installed)
     for note in comparison.notes:
         typer.echo(f"Note: {note}", err=True)
-    typer.echo(comparison.model_dump_json(indent=2) if format == "json" else _as_table(comparison))
+    typer.echo(comparison.model_dump_json(indent=2) if as_json or format == "json" else _as_table(comparison))
     if draw:
         draw(comparison)
 
@@ -115,7 +122,7 @@ def _spec(path: Path | None, **flags: Any) -> DatacenterSpec:
     if path and all(value is None for value in flags.values()):
         return read_hall(path)
     if path or flags["device_count"] is None or flags["capacity_kw"] is None:
-        raise _refusal("Give either --hall, or --devices with --capacity-kw and, if you like, their other limits.")
+        raise bad_input("Give either --hall, or --device-count with --capacity-kw and any other limits.")
     try:
         return DatacenterSpec.model_validate(flags)
     except ValidationError as error:
@@ -127,16 +134,16 @@ def _plotter(path: Path, source: Path) -> Callable[["Comparison"], None]:
     try:
         from app.simulation.plot import SUFFIXES, save_plot
     except ImportError:
-        raise _refusal("--plot needs matplotlib. Install it, or Twinfeed with its `plot` extra.") from None
+        raise bad_input("--plot needs matplotlib. Install it, or Twinfeed with its `plot` extra.") from None
     if path.suffix.lower() not in SUFFIXES:
-        raise _refusal(f"Cannot draw {path}: its name must end in one of {', '.join(SUFFIXES)}.")
+        raise bad_input(f"Cannot draw {path}: its name must end in one of {', '.join(SUFFIXES)}.")
     check_output(path, source)
 
     def draw(comparison: "Comparison") -> None:
         try:
             save_plot(comparison, path)
         except OSError as error:
-            raise _refusal(f"Cannot write {path}: {error.strerror}.") from None
+            raise bad_input(f"Cannot write {path}: {error.strerror}.") from None
 
     return draw
 
@@ -177,7 +184,3 @@ def _as_table(comparison: "Comparison") -> str:
     means = f" Means of {comparison.runs} runs." if comparison.runs > 1 else ""
     totals = f"Usable {comparison.usable_kw:,.1f} kW, bound {comparison.upper_bound_kw:,.1f} kW.{means}"
     return f"{totals}\n\n{table(['Policy', *map(figures, headings)], rows)}\n\n{legend}"
-
-
-def _refusal(detail: str) -> RefusedError:
-    return RefusedError(Code.INVALID_REQUEST, detail)

@@ -2,8 +2,9 @@
 
 from app.client.client import Client
 from app.client.errors import ClientError, NoAnswerError, ProblemError
+from app.schemas.across_halls import DatacenterTotals, SearchResult
 from app.schemas.datacenters import DatacenterSpec, DeviceSpec
-from app.schemas.demands import Batch, Demand, DemandSpec
+from app.schemas.demands import Batch, Demand, DemandSpec, Released
 from app.schemas.floors import SegmentSpec, ZoneSpec
 from app.schemas.plans import AppliedPlan, Headroom, Plan, PlanJob, RoomPlan
 from app.schemas.reports import Event, FailureReport, State
@@ -14,6 +15,7 @@ __all__ = [
     "Client",
     "ClientError",
     "DatacenterSpec",
+    "DatacenterTotals",
     "Demand",
     "DemandSpec",
     "DeviceSpec",
@@ -24,7 +26,9 @@ __all__ = [
     "Plan",
     "PlanJob",
     "ProblemError",
+    "Released",
     "RoomPlan",
+    "SearchResult",
     "SegmentSpec",
     "State",
     "ZoneSpec",

@@ -10,8 +10,9 @@ from pydantic import BaseModel
 from app.client import paths
 from app.client.connection import Connection, read
 from app.domain.errors import Code
+from app.schemas.across_halls import DatacenterTotals, SearchPage, SearchResult, TotalsPage
 from app.schemas.datacenters import DatacenterPage, DatacenterSpec, DeviceSpec
-from app.schemas.demands import Batch, Demand, DemandPage, DemandSpec
+from app.schemas.demands import Batch, Demand, DemandPage, DemandSpec, Released
 from app.schemas.floors import SegmentSpec, ZoneSpec
 from app.schemas.paging import MAX_PAGE_SIZE, Page
 from app.schemas.plans import AppliedPlan, Headroom, Plan, PlanJob, RoomPlan
@@ -21,6 +22,7 @@ from app.schemas.uploads import HallFromSheets, RacksToPlan
 _Item = TypeVar("_Item")
 _Answer = TypeVar("_Answer", bound=BaseModel)
 _Fields = Mapping[str, Any]
+_OneOrSeveral = str | Iterable[str]
 
 _LONGEST_SOLVE_S = 60
 
@@ -38,6 +40,19 @@ class RackFields(TypedDict, total=False):
     row: str | None
     segment: str | None
     position: str | None
+
+
+class _OtherFilters(TypedDict, total=False):
+    group: _OneOrSeveral | None
+    row: _OneOrSeveral | None
+    segment: _OneOrSeveral | None
+    labels: Mapping[str, str] | None
+
+
+class DemandFilters(_OtherFilters, total=False):
+    """A demand passes if it has all of the `labels` and, for each other filter, the value or any one of several."""
+
+    device: _OneOrSeveral | None
 
 
 class Terms(TypedDict, total=False):
@@ -108,6 +123,17 @@ class Client:
     def list_datacenters(self) -> Iterator[DatacenterSpec]:
         return self._every(DatacenterPage, "/datacenters")
 
+    def list_totals(self) -> Iterator[DatacenterTotals]:
+        """How full and how safe every datacenter is."""
+        return self._every(TotalsPage, "/totals")
+
+    def search(
+        self, demands: Iterable[DemandSpec | _Fields], *, datacenters: _OneOrSeveral | None = None
+    ) -> Iterator[SearchResult]:
+        """For each datacenter, whether all the demands would fit there, and where or why not. Stores nothing."""
+        body = _given(demands=list(demands), **_as_lists(datacenters=datacenters))
+        return self._every(SearchPage, "/search", body)
+
     def delete_datacenter(self, datacenter: str, *, force: bool = False, if_match: str | None = None) -> None:
         """With `force`, its demands go too."""
         path = paths.datacenter(datacenter)
@@ -126,8 +152,12 @@ class Client:
         """Every other device's load while this one, and any one `also`, is down."""
         return read(FailureReport, self._send("GET", paths.failure(datacenter, device), query={"also": also}))
 
-    def list_events(self, datacenter: str) -> Iterator[Event]:
-        return self._every(EventPage, f"{paths.datacenter(datacenter)}/events")
+    def list_events(
+        self, datacenter: str, *, demand: _OneOrSeveral | None = None, after_version: int | None = None
+    ) -> Iterator[Event]:
+        """With a `demand`, the changes to those that have or had that id."""
+        path = f"{paths.datacenter(datacenter)}/events"
+        return self._every(EventPage, path, after_version=after_version, **_as_lists(demand=demand))
 
     def place_demand(
         self,
@@ -178,13 +208,24 @@ class Client:
     def get_demand(self, datacenter: str, id: str) -> Demand:
         return read(Demand, self._send("GET", paths.demand(datacenter, id)))
 
-    def list_demands(self, datacenter: str, *, device: str | None = None) -> Iterator[Demand]:
+    def list_demands(
+        self, datacenter: str, *, device: _OneOrSeveral | None = None, **filters: Unpack[_OtherFilters]
+    ) -> Iterator[Demand]:
         """With a `device`, those that have a cord on or beneath it."""
-        return self._every(DemandPage, f"{paths.datacenter(datacenter)}/demands", device=device)
+        return self._every(
+            DemandPage, f"{paths.datacenter(datacenter)}/demands", **_as_query({"device": device, **filters})
+        )
 
     def release_demand(self, datacenter: str, id: str) -> None:
         """An unknown id is `demand_not_found`, unless an attempt whose answer was lost may have released it."""
         self._send("DELETE", paths.demand(datacenter, id), already_gone=Code.DEMAND_NOT_FOUND)
+
+    def release_demands(
+        self, datacenter: str, ids: _OneOrSeveral, *, dry_run: bool = False, idempotency_key: str | None = None
+    ) -> Released:
+        """All or none. The answer gives them as they were."""
+        body, path = {"ids": _as_list(ids), "dry_run": dry_run}, f"{paths.datacenter(datacenter)}/demands/release"
+        return read(Released, self._send("POST", path, body, idempotency_key=_or_fresh(idempotency_key)))
 
     def place_batch(
         self,
@@ -220,13 +261,13 @@ class Client:
         more = {"update": update or None, "column": list(columns), "sheet": sheet, "add_rows": add_rows or None}
         return self._batch(datacenter, content, idempotency_key, **options, **more)
 
-    def export_csv(self, datacenter: str) -> bytes:
-        """Every demand, as a UTF-8 file that `import_csv` takes."""
-        return self._send("GET", f"{paths.datacenter(datacenter)}/demands", query={"format": "csv"}).content
+    def export_csv(self, datacenter: str, **filters: Unpack[DemandFilters]) -> bytes:
+        """The demands, as a UTF-8 file that `import_csv` takes."""
+        return self._export(datacenter, "csv", filters)
 
-    def export_workbook(self, datacenter: str) -> bytes:
+    def export_workbook(self, datacenter: str, **filters: Unpack[DemandFilters]) -> bytes:
         """The same as an .xlsx file, in which a spreadsheet leaves names such as 007 alone."""
-        return self._send("GET", f"{paths.datacenter(datacenter)}/demands", query={"format": "xlsx"}).content
+        return self._export(datacenter, "xlsx", filters)
 
     def read_hall_sheets(
         self, devices: bytes, *, segments: bytes | None = None, zones: bytes | None = None, **more: Unpack[SheetFields]
@@ -280,8 +321,7 @@ class Client:
         return read(AppliedPlan, self._send("POST", path, plan, idempotency_key=_or_fresh(idempotency_key)))
 
     def _change(self, kind: type[_Answer], method: str, path: str, body: object, terms: Terms) -> _Answer:
-        if unknown := terms.keys() - Terms.__optional_keys__:
-            raise TypeError(f"unexpected keyword argument '{min(unknown)}'")
+        _check_keywords(terms, Terms.__optional_keys__)
         headers = {"If-Match": terms.get("if_match"), "If-None-Match": terms.get("if_none_match")}
         query = {"allow_overload": terms.get("allow_overload") or None}
         return read(kind, self._send(method, path, body, query=query, headers=headers))
@@ -290,10 +330,15 @@ class Client:
         path = f"{paths.datacenter(datacenter)}/demands/batch"
         return read(Batch, self._send("POST", path, body, query=options, idempotency_key=_or_fresh(idempotency_key)))
 
-    def _every(self, kind: type[Page[_Item]], path: str, **query: object) -> Iterator[_Item]:
-        cursor = None
+    def _export(self, datacenter: str, format: str, filters: DemandFilters) -> bytes:
+        query = {"format": format, **_as_query(filters)}
+        return self._send("GET", f"{paths.datacenter(datacenter)}/demands", query=query).content
+
+    def _every(self, kind: type[Page[_Item]], path: str, body: object = None, /, **query: object) -> Iterator[_Item]:
+        cursor, method = None, "GET" if body is None else "POST"
         while True:
-            page = read(kind, self._send("GET", path, query={"limit": MAX_PAGE_SIZE, "cursor": cursor, **query}))
+            paged = {"limit": MAX_PAGE_SIZE, "cursor": cursor, **query}
+            page = read(kind, self._send(method, path, body, query=paged))
             yield from page.items
             if (cursor := page.next_cursor) is None:
                 return
@@ -301,6 +346,30 @@ class Client:
 
 def _given(**fields: object) -> dict[str, object]:
     return {name: value for name, value in fields.items() if value is not None}
+
+
+def _check_keywords(given: _Fields, known: frozenset[str]) -> None:
+    if unknown := given.keys() - known:
+        raise TypeError(f"unexpected keyword argument '{min(unknown)}'")
+
+
+def _as_list(names: _OneOrSeveral) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
+
+
+def _as_lists(**filters: _OneOrSeveral | None) -> dict[str, list[str]]:
+    """A URL cannot carry an empty list, so the service would take it for no filter and answer with everything."""
+    lists = {name: _as_list(values) for name, values in filters.items() if values is not None}
+    if empty := [name for name, values in lists.items() if not values]:
+        raise ValueError(f"{empty[0]} is empty. Give at least one value, or None for no such filter.")
+    return lists
+
+
+def _as_query(filters: _Fields) -> dict[str, list[str]]:
+    _check_keywords(filters, DemandFilters.__optional_keys__)
+    others = dict(filters)
+    labels = others.pop("labels", None)
+    return _as_lists(label=None if labels is None else [f"{name}={labels[name]}" for name in labels], **others)
 
 
 def _in_base64(**files: bytes | None) -> dict[str, str]:

@@ -1,6 +1,7 @@
 """Placing a rack of NetBox. Twinfeed counts its load first, and only then does NetBox get its feeds."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -30,7 +31,7 @@ class PlaceRequest:
     power_kw: float
     circuit: Circuit
     power_factor: float
-    devices: tuple[str, str] | None
+    devices: Sequence[str] | None
     position: str | None
     dry_run: bool
 

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from tests.support.processes import twinfeed
@@ -14,6 +16,7 @@ def run(server):
         result = twinfeed(*arguments, url=server.url)
         assert result.returncode == status, result.stderr
         assert "Traceback" not in result.stderr
+        assert not re.search(r"\bNone\b", result.stdout + result.stderr)
         return result
 
     return run

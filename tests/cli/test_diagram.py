@@ -46,8 +46,10 @@ def test_block_redundant_and_changing_its_devices(run, example):
     assert "Assumed to stay up: switchboard." in failure
 
     changed = run("device", hall.name, "sts-1a", "--no-alternate", "--base-load-kw", 2, "--cannot-fail").stdout
-    assert [json.loads(changed).get(name) for name in ("alternate", "base_load_kw", "can_fail")] == [None, 2, False]
-    assert json.loads(run("device", hall.name, "sts-1a", "--alternate", "ups-2").stdout)["alternate"] == "ups-2"
+    assert changed.startswith("The device sts-1a is open, with ")
+    assert changed.endswith('parent "ups-1", can_fail false, base_load_kw 2.0.\n')
+    changed = run("device", hall.name, "sts-1a", "--alternate", "ups-2", "--json").stdout
+    assert json.loads(changed)["alternate"] == "ups-2"
     assert "not both" in run("device", hall.name, "sts-1a", "--alternate", "ups-2", "--no-alternate", status=1).stderr
 
 

@@ -23,7 +23,7 @@ def test_putting_the_example_hall_and_importing_its_racks(run, http):
     table = rows(run("import", hall.name, EXAMPLES / "racks.csv").stdout)
     assert all([rack["id"], str(rack["power_kw"]), *rack["devices"]] in table for rack in hall.demands())
     assert hall.state()["demand_count"] == 120
-    assert [hall.name, "28", "adaptive"] in rows(run("show").stdout)
+    assert [hall.name, "120"] in [row[:2] for row in rows(run("show").stdout)]
 
 
 def test_placing_and_releasing(run, hall):

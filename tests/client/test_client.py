@@ -69,6 +69,40 @@ def test_a_list_is_followed_over_its_pages(client, hall):
     assert [demand.id for demand in client.list_demands(hall.name)] == names
 
 
+def test_filters_choose_racks_to_release_and_an_empty_one_never_means_all(client, hall):
+    for name, group, team in [("a", "web", "x=y"), ("b", "web", "z"), ("c", "db", "z")]:
+        client.place_demand(hall.name, 1, id=name, group=group, labels={"team": team})
+
+    def chosen(**filters):
+        return "".join(demand.id for demand in client.list_demands(hall.name, **filters))
+
+    assert (chosen(group="web"), chosen(group=("db", "web"), labels={"team": "z"})) == ("ab", "bc")
+    assert (chosen(labels={"team": "x=y"}), chosen(group=None)) == ("a", "abc")
+    assert client.export_csv(hall.name, group="db").count(b"\n") == 2
+    for empty in ({"group": []}, {"labels": {}}, {"device": iter(())}):
+        with pytest.raises(ValueError, match="is empty"):
+            chosen(**empty)
+    with pytest.raises(TypeError, match="groups"):
+        chosen(groups="web")
+    assert problem_of(chosen, group="").code == "invalid_request"
+
+    assert problem_of(client.release_demands, hall.name, ["a", "nobody"]).facts["demand"] == "nobody"
+    assert problem_of(client.release_demands, hall.name, "ab").facts["demand"] == "ab"
+    assert len(client.release_demands(hall.name, ["a", "b"], dry_run=True).items) == 2
+    assert [demand.id for demand in client.release_demands(hall.name, ["b", "a"]).items] == ["b", "a"]
+    assert chosen() == "c"
+    assert [event.kind for event in client.list_events(hall.name, demand="a")] == ["demand_placed", "demand_released"]
+
+
+def test_a_search_and_the_totals_are_followed_over_their_pages(client, new_hall, monkeypatch):
+    monkeypatch.setattr("app.client.client.MAX_PAGE_SIZE", 1)
+    small, large = new_hall(capacity_kw=10, failover_kw=10).name, new_hall().name
+    no, yes = client.search(({"power_kw": 50} for _ in range(2)), datacenters=[small, large])
+    assert (no.datacenter, no.problem.code, yes.fits, len(yes.demands)) == (small, "demand_too_large", True, 2)
+    monkeypatch.undo()
+    assert {small, large} <= {totals.datacenter for totals in client.list_totals()}
+
+
 def test_an_export_can_be_imported(client, new_hall):
     one, other = new_hall(), new_hall()
     sheet = "Rack;Power (kW);device_a;device_b\nKühler;170,5;d1;d2\n".encode("windows-1252")
