@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from app.cli import order_display
 from app.cli import remote_display as display
 from app.domain.errors import Code, SetupError
+from app.schemas.reports import State
 
 if TYPE_CHECKING:
     from app.client import Client
@@ -53,4 +55,11 @@ def service(url: str, key: str | None) -> Iterator["Client"]:
 def warn_of_violations(client: "Client", hall: str, may_have_any: bool) -> None:
     """After a change that was allowed to break limits."""
     if may_have_any:
-        display.warn(map(display.violation, client.get_state(hall).violations))
+        state = client.get_state(hall)
+        display.warn(map(display.violation, state.violations))
+        warn_of_blocked_orders(client, hall, state)
+
+
+def warn_of_blocked_orders(client: "Client", hall: str, state: State) -> None:
+    for order in client.list_work_orders(hall, status="open") if state.open_work_orders else ():
+        display.warn(order_display.blocked(order))

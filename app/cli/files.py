@@ -1,11 +1,12 @@
 """Reading and writing the files that commands are given."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from app.cli import sheet_display
 from app.cli.options import bad_input
@@ -20,6 +21,8 @@ from app.sheets.decoding import decode, is_workbook
 
 if TYPE_CHECKING:
     from app.sheets.halls.reader import HallSheets
+
+_Document = TypeVar("_Document", bound=BaseModel)
 
 EncodingOption = Annotated[str | None, typer.Option(help="The CSV file's encoding, if it is not Unicode.")]
 DecimalOption = Annotated[DecimalMark | None, typer.Option(help="The CSV file's decimal mark, if in doubt.")]
@@ -37,18 +40,17 @@ def read_hall_file(
 ) -> tuple[DatacenterSpec, "HallSheets | None"]:
     """The hall, and the sheets if it came from any. `others` are the files of `segments` and `zones`."""
     data = read_bytes(path)
-    try:
-        if not _is_json(path, data):
+    if not _is_json(path, data):
+        with _naming(path):
             sheets = _from_sheets(data, others or {}, options)
             return DatacenterSpec.model_validate(sheets.fields), sheets
-        if others or (options or SheetOptions()) != SheetOptions():
-            raise bad_input(f"{path} is JSON, and the options given are for sheets.")
-        text, assumed = decode(data, None)
-        if assumed:
-            raise bad_input(f"{path} is not Unicode text. Save it as UTF-8.")
-        return DatacenterSpec.model_validate_json(text), None
-    except ValidationError as error:
-        raise bad_input(f"{path}: {invalid_fields(error.errors())}") from None
+    if others or (options or SheetOptions()) != SheetOptions():
+        raise bad_input(f"{path} is JSON, and the options given are for sheets.")
+    return _from_json(path, data, DatacenterSpec), None
+
+
+def read_json(path: Path, kind: type[_Document]) -> _Document:
+    return _from_json(path, read_bytes(path), kind)
 
 
 def read_racks(path: Path, options: SheetOptions, hall: Hall | None = None) -> list[DemandSpec]:
@@ -87,6 +89,22 @@ def write_bytes(path: Path, content: bytes) -> None:
         path.write_bytes(content)
     except OSError as error:
         raise bad_input(f"Cannot write {path}: {error.strerror}.") from None
+
+
+@contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except ValidationError as error:
+        raise bad_input(f"{path}: {invalid_fields(error.errors())}") from None
+
+
+def _from_json(path: Path, data: bytes, kind: type[_Document]) -> _Document:
+    text, assumed = decode(data, None)
+    if assumed:
+        raise bad_input(f"{path} is not Unicode text. Save it as UTF-8.")
+    with _naming(path):
+        return kind.model_validate_json(text)
 
 
 def _is_json(path: Path, data: bytes) -> bool:

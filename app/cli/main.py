@@ -46,6 +46,7 @@ add_commands(
     },
     _REMOTE,
 )
+cli.add_typer(orders.commands, name="order", rich_help_panel=_REMOTE)
 cli.add_typer(netbox.commands, name="netbox", rich_help_panel=_REMOTE)
 add_commands(cli, {"plan": plan.plan, "simulate": simulate.simulate}, "Work on files, with no service")
 

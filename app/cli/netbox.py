@@ -10,7 +10,7 @@ import typer
 
 from app.cli import remote_display as display
 from app.cli import sheet_display
-from app.cli.connecting import LOCAL_URL, AsJson, DryRun, HallName, Key, Url, service
+from app.cli.connecting import LOCAL_URL, AsJson, DryRun, HallName, Key, Url, service, warn_of_blocked_orders
 from app.cli.files import ColumnOption, DecimalOption, EncodingOption, SheetOption, read_bytes, write_bytes
 from app.cli.options import Feeds, Position, Power, bad_input
 from app.cli.registering import add_commands, new_group
@@ -95,6 +95,7 @@ def pull(
             with _saying_how_to_finish(hall):
                 planned.carry_out()
             report.state = client.get_state(hall)
+            warn_of_blocked_orders(client, hall, report.state)
     if as_json:
         typer.echo(report.model_dump_json(indent=2))
         return

@@ -1,23 +1,91 @@
-"""Plans that make room, as text."""
+"""Plans that make room, and work orders, as sheets to hand to whoever does the work."""
 
-from app.cli.remote_display import where
-from app.schemas.plans import RoomPlan
+from collections.abc import Iterator, Sequence
+
+from app.cli.remote_display import counted, in_utc, where
+from app.cli.tables import figures, table
+from app.domain.units import show_kw
+from app.schemas.plans import RoomPlan, Work
+from app.schemas.work_orders import Step, WorkOrder
 
 
-def plan(plan: RoomPlan, *, applied: bool) -> str:
-    if not plan.feasible:
-        return (
-            "No plan exists within that many moves."
-            if plan.outcome == "impossible"
-            else "No plan was found in the time."
+def plan(found: RoomPlan, *, applied: bool) -> str:
+    if not found.feasible:
+        impossible = found.outcome == "impossible"
+        return "No plan exists within that many moves." if impossible else "No plan was found in the time."
+    lines = [f"{number}. {task}" for number, task in enumerate(_tasks(found), start=1)]
+    ending = (
+        "It is recorded." if applied else "Nothing was stored; --open-order holds its room, and --apply records it."
+    )
+    return "\n".join([*lines, f"{proof(found)} {ending}" if lines else "Nothing has to move."])
+
+
+def proof(found: RoomPlan) -> str:
+    return "No plan has fewer moves." if found.fewest else "A plan with fewer moves may exist."
+
+
+def job_sheet(order: WorkOrder) -> str:
+    closed = f", {order.status} {in_utc(order.closed_at)}" if order.closed_at else ""
+    lines = [f"Work order {order.id} in {order.datacenter}, opened {in_utc(order.opened_at)}{closed}."]
+    lines += [*blocked(order), ""]
+    for step in order.steps:
+        box = "[x]" if step.done else "[ ]" if order.status == "open" else "[-]"
+        tasks = [*_tasks(step), *([f"Done {in_utc(step.done_at)}."] if step.done_at else [])]
+        start = f"{box} {step.number:>{len(str(len(order.steps)))}}. "
+        lines.append(start + f"\n{' ' * len(start)}".join(tasks))
+    return "\n".join([*lines, "", _standing(order)])
+
+
+def progress(order: WorkOrder) -> str:
+    """After a step: what comes next, unless that is unsafe."""
+    due = order.steps_left[:1] if not order.blocked or order.blocked.step != order.steps_left[0].number else []
+    return "\n".join([_standing(order), *blocked(order), *map(_next, due)])
+
+
+def orders(listed: Sequence[WorkOrder]) -> str:
+    rows = [
+        (
+            order.id,
+            order.status,
+            in_utc(order.opened_at),
+            f"{_done(order):,} of {len(order.steps):,}",
+            f"BLOCKED at step {order.blocked.step}" if order.blocked else "",
         )
-    steps = [f"Switch off {name}." for name in plan.switch_off]
-    for move in plan.moves:
+        for order in listed
+    ]
+    return (
+        table(["Order", "Status", "Opened", figures("Steps done"), ""], rows) if rows else "There are no such orders."
+    )
+
+
+def blocked(order: WorkOrder) -> list[str]:
+    if not (found := order.blocked):
+        return []
+    return [f"Work order {order.id} is BLOCKED. Do not do step {found.step}: {found.detail}"]
+
+
+def _tasks(work: Work) -> Iterator[str]:
+    yield from (f"Switch off {name}." for name in work.switch_off)
+    for move in work.moves:
         old, new = where(move.from_, move.from_position), where(move.to, move.to_position, move.sharing)
-        again = ", and switch it on" if move.id in plan.switch_off else ""
-        steps.append(f"Move {move.id} from {old} to {new}{again}.")
-    steps += [f"Plug {rack.id} into {where(rack.devices, rack.position, rack.sharing)}." for rack in plan.assignments]
-    proof = "No plan has fewer moves." if plan.fewest else "A plan with fewer moves may exist."
-    ending = "It is recorded." if applied else "Nothing was stored; --apply records it."
-    lines = [f"{number}. {step}" for number, step in enumerate(steps, start=1)]
-    return "\n".join([*lines, f"{proof} {ending}" if steps else "Nothing has to move."])
+        yield f"Move {move.id} from {old} to {new}{', and switch it on' if move.id in work.switch_off else ''}."
+    for rack in work.assignments:
+        yield f"Plug {rack.id} ({show_kw(rack.power_kw)}) into {where(rack.devices, rack.position, rack.sharing)}."
+    yield from (f"Raise {growth.id} to {show_kw(growth.power_kw)}." for growth in work.grow)
+
+
+def _next(step: Step) -> str:
+    return f"Next is step {step.number}: {' '.join(_tasks(step))}"
+
+
+def _standing(order: WorkOrder) -> str:
+    ending = {
+        "open": "Do the rest in order. Their room is held.",
+        "cancelled": "The rest are cancelled: do not do them. Their room is given back.",
+    }
+    done = f"Done: {_done(order):,} of {counted(len(order.steps), 'step')}."
+    return f"{done} {ending.get(order.status, f'The order is {order.status}.')}"
+
+
+def _done(order: WorkOrder) -> int:
+    return sum(step.done for step in order.steps)

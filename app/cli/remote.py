@@ -7,7 +7,18 @@ import typer
 
 from app.cli import remote_display as display
 from app.cli import sheet_display
-from app.cli.connecting import LOCAL_URL, AllowOverload, AsJson, DryRun, HallName, Key, Url, service, warn_of_violations
+from app.cli.connecting import (
+    LOCAL_URL,
+    AllowOverload,
+    AsJson,
+    DryRun,
+    HallName,
+    Key,
+    Url,
+    service,
+    warn_of_blocked_orders,
+    warn_of_violations,
+)
 from app.cli.files import (
     AddRowsOption,
     ColumnOption,
@@ -138,6 +149,7 @@ def show(
         else:
             state = client.get_state(hall)
             typer.echo(state.model_dump_json(indent=2) if as_json else display.state(state))
+            warn_of_blocked_orders(client, hall, state)
 
 
 def failure(

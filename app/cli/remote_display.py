@@ -58,18 +58,38 @@ def halls(totals: Sequence[DatacenterTotals]) -> str:
         (
             hall.datacenter,
             f"{hall.demand_count:,}",
-            *map(_kw, (hall.usable_kw, hall.placed_kw, hall.free_kw, hall.stranded_kw, hall.largest_placeable_kw)),
+            *map(
+                _kw,
+                (
+                    hall.usable_kw,
+                    hall.placed_kw,
+                    hall.held_kw,
+                    hall.free_kw,
+                    hall.stranded_kw,
+                    hall.largest_placeable_kw,
+                ),
+            ),
             f"{hall.free_positions - hall.closed_positions:,}" if hall.positions else "",
             hall.limited_by,
             _remarks(
                 hall.violation_count > 0 and f"OVER {counted(hall.violation_count, 'limit')}",
                 hall.unprotected_count > 0 and f"{counted(hall.unprotected_count, 'rack')} unprotected",
+                bool(hall.open_work_orders) and counted(len(hall.open_work_orders), "open order"),
                 hall.loose and "looser ceilings",
             ),
         )
         for hall in totals
     ]
-    amounts = ("Racks", "Usable kW", "Placed kW", "Free kW", "Stranded kW", "Largest rack kW", "Open positions")
+    amounts = (
+        "Racks",
+        "Usable kW",
+        "Placed kW",
+        "Held kW",
+        "Free kW",
+        "Stranded kW",
+        "Largest rack kW",
+        "Open positions",
+    )
     return table(["Hall", *map(figures, amounts), "Runs out of", ""], rows) if rows else _NO_HALLS
 
 
@@ -152,12 +172,13 @@ def state(hall: State) -> str:
         )
         for depth, device in _as_tree(hall.devices)
     ]
-    placed = counted(hall.demand_count, "rack")
+    placed, orders = counted(hall.demand_count, "rack"), ", ".join(hall.open_work_orders)
     lines = [
         table(["Device", *amounts, "On losing", ""], rows),
         "",
         f"Placed: {_kw(hall.placed_kw)} kW of {_kw(hall.usable_kw)} kW usable, in {placed}.",
         *([f"Of that, {_kw(hall.sheddable_kw)} kW can be shed."] if sheds or hall.sheddable_kw else []),
+        *([f"Held for open work orders: {_kw(hall.held_kw)} kW, by {orders}."] if orders else []),
         f"Free: at most {_kw(hall.free_kw)} kW. Stranded: {_kw(hall.stranded_kw)} kW.",
         *(f"  stranded by {cause}: {_kw(power_kw)} kW" for cause, power_kw in hall.stranded_by.items()),
         *(["  In a hall this large, usable and free are looser ceilings."] if hall.loose else []),

@@ -8,6 +8,7 @@ from app.schemas.demands import Batch, Demand, DemandSpec, Released
 from app.schemas.floors import SegmentSpec, ZoneSpec
 from app.schemas.plans import AppliedPlan, Headroom, Plan, PlanJob, RoomPlan
 from app.schemas.reports import Event, FailureReport, State
+from app.schemas.work_orders import WorkOrder
 
 __all__ = [
     "AppliedPlan",
@@ -31,5 +32,6 @@ __all__ = [
     "SearchResult",
     "SegmentSpec",
     "State",
+    "WorkOrder",
     "ZoneSpec",
 ]

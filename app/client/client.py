@@ -18,6 +18,7 @@ from app.schemas.paging import MAX_PAGE_SIZE, Page
 from app.schemas.plans import AppliedPlan, Headroom, Plan, PlanJob, RoomPlan
 from app.schemas.reports import Event, EventPage, FailureReport, State
 from app.schemas.uploads import HallFromSheets, RacksToPlan
+from app.schemas.work_orders import OrderStatus, WorkOrder, WorkOrderPage
 
 _Item = TypeVar("_Item")
 _Answer = TypeVar("_Answer", bound=BaseModel)
@@ -319,6 +320,27 @@ class Client:
         """Carry out an answer of `plan_room`, all or none."""
         path = f"{paths.datacenter(datacenter)}/plan/apply"
         return read(AppliedPlan, self._send("POST", path, plan, idempotency_key=_or_fresh(idempotency_key)))
+
+    def open_work_order(
+        self, datacenter: str, plan: RoomPlan | _Fields, *, idempotency_key: str | None = None
+    ) -> WorkOrder:
+        """Store an answer of `plan_room` and hold its room. One with no moves is a reservation."""
+        path = f"{paths.datacenter(datacenter)}/work-orders"
+        return read(WorkOrder, self._send("POST", path, plan, idempotency_key=_or_fresh(idempotency_key)))
+
+    def list_work_orders(self, datacenter: str, *, status: OrderStatus | None = None) -> Iterator[WorkOrder]:
+        return self._every(WorkOrderPage, f"{paths.datacenter(datacenter)}/work-orders", status=status)
+
+    def get_work_order(self, datacenter: str, id: str) -> WorkOrder:
+        """Check its `blocked` before a step is begun."""
+        return read(WorkOrder, self._send("GET", paths.work_order(datacenter, id)))
+
+    def do_work_order_step(self, datacenter: str, id: str, number: int) -> WorkOrder:
+        """Record that the step has been done. A repeat changes nothing."""
+        return read(WorkOrder, self._send("POST", f"{paths.work_order(datacenter, id)}/steps/{number:d}/done"))
+
+    def cancel_work_order(self, datacenter: str, id: str) -> WorkOrder:
+        return read(WorkOrder, self._send("POST", f"{paths.work_order(datacenter, id)}/cancel"))
 
     def _change(self, kind: type[_Answer], method: str, path: str, body: object, terms: Terms) -> _Answer:
         _check_keywords(terms, Terms.__optional_keys__)

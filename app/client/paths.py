@@ -24,6 +24,10 @@ def part(datacenter_name: str, kind: str, name: str) -> str:
     return f"{datacenter(datacenter_name)}/{kind}/{_quoted('id', name, _NAME)}"
 
 
+def work_order(datacenter_name: str, order_id: str) -> str:
+    return f"{datacenter(datacenter_name)}/work-orders/{_quoted('id', order_id, _NAME_WITHOUT_SLASH)}"
+
+
 def failure(datacenter_name: str, device: str) -> str:
     return f"{datacenter(datacenter_name)}/failures/{_quoted('device', device, _NAME)}"
 

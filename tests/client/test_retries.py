@@ -53,6 +53,19 @@ def test_a_plan_is_applied_once(client, proxy, new_hall):
     assert (hall.state()["version"], len(hall.demands())) == (applied.version, 5)
 
 
+def test_an_order_is_opened_and_done_once_and_its_racks_are_released_once(client, proxy, hall):
+    def with_a_lost_answer(call, *arguments):
+        proxy.faults.append(lose_answer)
+        return call(hall.name, *arguments)
+
+    plan = client.plan_room(hall.name, {"demands": [{"id": "new", "power_kw": 5, "count": 2}]})
+    order = with_a_lost_answer(client.open_work_order, plan)
+    assert list(client.list_work_orders(hall.name)) == [order]
+    assert [step.done for step in with_a_lost_answer(client.do_work_order_step, order.id, 1).steps] == [True, False]
+    assert with_a_lost_answer(client.cancel_work_order, order.id).status == "cancelled"
+    assert [demand.id for demand in with_a_lost_answer(client.release_demands, ["new-1"]).items] == ["new-1"]
+
+
 def test_a_job_is_submitted_once(client, proxy):
     lost = []
     proxy.faults.append(lambda forward: lost.append(forward().json()))
