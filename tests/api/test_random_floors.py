@@ -70,6 +70,10 @@ class History:
         expect(204, self.hall.release(name := self.rng.choice(sorted(self.racks))))
         del self.racks[name]
 
+    def step(self):
+        moves = [self.place, self.place, self.place_group]
+        self.rng.choice(moves + ([self.resize, self.move, self.release] if self.racks else []))()
+
     def check_stored(self):
         racks, devices = list(self.racks.values()), self.plain.devices
         assert self.hall.demands() == racks
@@ -101,7 +105,6 @@ def test_the_service_agrees_with_the_plain_rules(server, new_hall, seed):
     rng = random.Random(f"{seed} {server.database_url[:6]}")
     history = History(rng, new_hall, floor=seed % 3 > 0, diagram=seed % 2)
     for step in range(1, 31):
-        moves = [history.place, history.place, history.place_group]
-        rng.choice(moves + ([history.resize, history.move, history.release] if history.racks else []))()
+        history.step()
         if step % 6 == 0:
             history.check_stored()

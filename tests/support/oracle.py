@@ -59,8 +59,8 @@ class Standby(tuple):
     """A rack whose first live cord carries everything."""
 
 
-def draw(devices, racks, failed=None, may_go_dark=False):
-    """Watts through each device while `failed` is down. A rack is the id of each cord's device, then its watts."""
+def draw(devices, racks, *failed, may_go_dark=False):
+    """Watts through each device while those are down. A rack is the id of each cord's device, then its watts."""
     ((_, shares),) = _simulate(devices, racks, [failed], may_go_dark)
     return {name: Fraction(drawn, SHARES) for name, drawn in shares.items()}
 
@@ -68,12 +68,10 @@ def draw(devices, racks, failed=None, may_go_dark=False):
 def excesses(devices, racks, may_go_dark=False):
     """Watts over each broken limit, by (device id, "normal" or "failover")."""
     found = {}
-    for failed, shares in _simulate(devices, racks, [None, *failures_of(devices)], may_go_dark):
+    for failed, shares in _simulate(devices, racks, _each_failure(devices), may_go_dark):
         for device in devices:
             # With every device up, the failover limit can be broken only where the normal one is too.
-            for limit, allowed in [("normal", device.capacity_w)] * (failed is None) + [
-                ("failover", device.failover_w)
-            ]:
+            for limit, allowed in [("normal", device.capacity_w)] * (not failed) + [("failover", device.failover_w)]:
                 if (over := shares[device.id] - allowed * SHARES) > 0:
                     found[device.id, limit] = max(found.get((device.id, limit), 0), over)
     return {limit: Fraction(over, SHARES) for limit, over in found.items()}
@@ -82,7 +80,7 @@ def excesses(devices, racks, may_go_dark=False):
 def sustained_excesses(devices, firm_racks):
     """Watts over each sustained limit that is below the failover limit, for racks at the least they can be cut to."""
     held = [device for device in devices if device.sustained_w and device.sustained_w < device.failover_w]
-    cases = _simulate(devices, firm_racks, [None, *failures_of(devices)], True) if held else ()
+    cases = _simulate(devices, firm_racks, _each_failure(devices), True) if held else ()
     worst = [(device, shares[device.id] - device.sustained_w * SHARES) for _, shares in cases for device in held]
     return {
         (device.id, "sustained"): Fraction(over, SHARES)
@@ -91,11 +89,15 @@ def sustained_excesses(devices, firm_racks):
     }
 
 
+def _each_failure(devices):
+    return [(), *((name,) for name in failures_of(devices))]
+
+
 def _simulate(devices, racks, failures, may_go_dark):
     """Each failure in turn, with the shares that then flow through each device."""
     wired = [(rack[:-1], rack[-1] * SHARES, isinstance(rack, Standby)) for rack in racks]
     for failed in failures:
-        carriers = _carriers(tuple(devices), failed)
+        carriers = _carriers(tuple(devices), *failed)
         shares = dict.fromkeys(carriers, 0)
         for device in devices:
             for name in carriers[device.id] if device.base_load_w else ():
