@@ -105,6 +105,28 @@ def test_making_room_agrees_with_brute_force_and_every_step_can_be_built(seed, d
     assert len(racks) == len(held) + len(wanted)
 
 
+@forests_and_diagrams(20)
+def test_growing_a_rack_agrees_with_brute_force_and_no_step_is_unsafe(seed, diagram):
+    rng = random.Random(seed)
+    while True:
+        plain, held, residents = part_full(rng, seed % 3 > 0, 4, diagram=diagram)
+        grown = held and resized(held[0], round(held[0]["power_kw"] + rng.randint(5, 40) / 1000, 3))
+        if grown and not plain.is_safe([grown, *held[1:]]) and plain.fits([], [lifted(plain, grown)]):
+            break
+    rack = Demand(datacenter="", id="", decided_by="", labels={}, **grown).placed(plain.hall)[0]
+    residents[0] = residents[0]._replace(rack=rack, grown_from=residents[0].rack)
+    plan = make_room(plain.hall, residents, [], Upkeep(repair=True), max_moves=2, time_limit_s=120)
+    if (fewest := fewest_moves(plain, [grown, *held[1:]], [], 2)) is None:
+        assert plan == MovePlan("impossible")
+        return
+    assert (plan.outcome, len(plan.moves), plan.fewest) == ("found", fewest, True)
+    racks = {index: rack for index, rack in enumerate(held) if index not in plan.switched_off}
+    for index, place in plan.moves:
+        racks[index] = plain.placed(held[index], place)
+        assert plain.is_safe(list(racks.values()))
+    assert plain.is_safe(list((racks | {0: resized(racks[0], grown["power_kw"])}).values()))
+
+
 def test_a_group_changes_its_row_only_with_all_but_one_of_its_racks_off():
     sizes = {"long": 3, "short": 2}
     segments = [Segment(row, row, ("d1", "d2"), tuple(f"{row}{n}" for n in range(size))) for row, size in sizes.items()]

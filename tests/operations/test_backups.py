@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.api.test_work_orders import finish, move, opening, written
 from tests.support.databases import back_up, restore, sql
 from tests.support.halls import HallOverHttp, expect
 from tests.support.processes import Server, twinfeed
@@ -13,17 +14,21 @@ def test_a_restored_hall_is_whole_even_for_a_replica_that_was_left_running(tmp_p
         stale = HallOverHttp(forgotten.http, "saved")
         expect(201, stale.put())
         expect(201, stale.place(10, "kept", devices=["d1", "d2"]))
-        saved = stale.state(), stale.demands(), stale.events()
+        order = expect(201, opening(stale, written([move("kept", "d1 d2", "d3 d4")])))
+        saved = stale.state(), stale.demands(), stale.events(), [order]
         back_up(database_url, tmp_path / "backup")
-        expect(201, stale.place(150, "lost", devices=["d3", "d4"]))
+        expect(201, stale.place(140, "lost", devices=["d3", "d4"]))
         restore(database_url, tmp_path / "backup")
         with Server(tmp_path, database_url) as restarted:
             hall = HallOverHttp(restarted.http, "saved")
-            assert (hall.state(), hall.demands(), hall.events()) == saved
+            assert (hall.state(), hall.demands(), hall.events(), hall.every("work-orders")) == saved
+            expect(409, hall.place(141, devices=["d3", "d4"]))
             # The hall is now at the version that the forgotten replica remembers, with other loads.
             expect(201, hall.place(140, "new", devices=["d1", "d2"]))
             expect(409, stale.place(1, devices=["d1", "d2"]))
             assert stale.state() == hall.state()
+            finish(stale, order)
+            assert [rack["devices"] for rack in hall.demands()] == [["d3", "d4"], ["d1", "d2"]]
     assert twinfeed("check", database_url=database_url).returncode == 0
 
 
