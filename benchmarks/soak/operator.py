@@ -14,6 +14,11 @@ _FLAT = [{"id": f"d{n}", "capacity_kw": 300, "failover_kw": 400} for n in range(
 _TREE = [{"id": ups, "capacity_kw": 500, "failover_kw": 700} for ups in "abcd"] + [
     {"id": f"{ups}{n}", "parent": ups, "capacity_kw": 200, "failover_kw": 400} for ups in "abcd" for n in range(3)
 ]
+_DIAGRAM = [
+    {"id": "service", "capacity_kw": 2200, "failover_kw": 2200, "can_fail": False, "base_load_kw": 200},
+    *(ups | {"parent": "service", "sustained_kw": 550} for ups in _TREE[:4]),
+    *(pdu | {"alternate": "d"} if pdu["id"] in ("a0", "b0") else pdu for pdu in _TREE[4:]),
+]
 _SEGMENTS = [
     {
         "id": f"s{n}",
@@ -29,7 +34,7 @@ _ZONES = [{"id": f"z{n}", "limits": {"cooling_kw": _MOST_COOLING_KW}} for n in r
 _QUICK = {"policy_options": {"effort": "low"}}
 HALLS: dict[str, Json] = {
     "flat": {"devices": _FLAT, "policy": "worst_case"},
-    "tree": {"devices": _TREE, "policy": "stochastic"},
+    "tree": {"devices": _DIAGRAM, "policy": "stochastic"},
     "floor": {"devices": _TREE, "segments": _SEGMENTS, "zones": _ZONES, **_QUICK},
 }
 
@@ -48,6 +53,9 @@ _WEIGHTS = {
     "edit_hall": 20,
     "put_hall": 5,
     "solve": 4,
+    "open_order": 15,
+    "do_step": 30,
+    "cancel_order": 1,
 }
 _GIVE_UP_S = 300
 
@@ -58,6 +66,8 @@ class Operator:
         """By hall, the power of each rack that must be there."""
         self.acknowledged: dict[str, list[Json]] = {hall: [] for hall in HALLS}
         """By hall, every new rack as it was answered."""
+        self._orders: dict[str, list[Json]] = {hall: [] for hall in HALLS}
+        """By hall, its work orders that are open."""
         self.statuses, self.kinds, self.longest_s = Counter[str](), Counter[str](), 0.0
         self.faults: list[str] = []
         self._number, self._clients, self._rng = number, clients, random.Random(number)
@@ -69,6 +79,10 @@ class Operator:
             (self._kind,) = self._rng.choices(list(_WEIGHTS), list(_WEIGHTS.values()))
             if self._kind not in ("release", "resize", "move", "rename") or self.racks[self._hall]:
                 getattr(self, self._kind)()
+        for hall, orders in self._orders.items():
+            self._hall, self._kind = hall, "do_step"
+            while orders:
+                self.do_step()
 
     def place(self) -> None:
         self._placed(
@@ -93,8 +107,8 @@ class Operator:
         self._call("POST", "/demands", json=self._rack() | {"datacenter": self._hall, "dry_run": True})
 
     def release(self) -> None:
-        self._must_exist(self._call("DELETE", f"demands/{(name := self._own())}", allowed=(404,)))
-        del self.racks[self._hall][name]
+        if self._took_effect(self._call("DELETE", f"demands/{(name := self._own())}", allowed=(404,))):
+            del self.racks[self._hall][name]
 
     def resize(self) -> None:
         self._placed(self._call("PATCH", f"demands/{self._own()}", json={"power_kw": self._rack()["power_kw"]}))
@@ -110,8 +124,8 @@ class Operator:
 
     def rename(self) -> None:
         name, new = self._own(), self._fresh()
-        self._must_exist(self._call("PATCH", f"demands/{name}", json={"id": new}, allowed=(404,)))
-        self.racks[self._hall][new] = self.racks[self._hall].pop(name)
+        if self._took_effect(self._call("PATCH", f"demands/{name}", json={"id": new}, allowed=(404,))):
+            self.racks[self._hall][new] = self.racks[self._hall].pop(name)
 
     def read(self) -> None:
         one, other = (device["id"] for device in self._rng.sample(HALLS[self._hall]["devices"], 2))
@@ -121,6 +135,7 @@ class Operator:
             f"demands?device={one}",
             "demands?format=csv",
             "events?limit=20",
+            "work-orders?status=open",
         ]
         path = self._rng.choice([*paths, "/datacenters", "/metrics"])
         response = self._call("GET", path)
@@ -153,6 +168,33 @@ class Operator:
                     self._call("POST", "plan/apply", json=room.json(), headers={"Idempotency-Key": self._fresh()})
                 )
 
+    def open_order(self) -> None:
+        question: Json = {"demands": [{"id": self._fresh(), "power_kw": self._rng.randint(10, 60), "count": 2}]}
+        if self.racks[self._hall] and self._rng.random() < 0.3:
+            question = {"grow": [{"id": (name := self._own()), "power_kw": round(self.racks[self._hall][name] + 20)}]}
+        room = self._call("POST", "plan", json=question | {"time_limit_s": 0.2})
+        if room.is_success and room.json()["feasible"]:
+            # A rack that the plan moves may have been released since.
+            key = {"Idempotency-Key": self._fresh()}
+            if (order := self._call("POST", "work-orders", json=room.json(), headers=key, allowed=(404,))).is_success:
+                self._orders[self._hall].append(order.json())
+
+    def do_step(self) -> None:
+        """Nothing is recorded over a limit here, so no step may ever be refused."""
+        if orders := self._orders[self._hall]:
+            order = orders.pop(0)
+            number = next(step["number"] for step in order["steps"] if not step["done"])
+            if not (answer := self._call("POST", f"work-orders/{order['id']}/steps/{number}/done")).is_success:
+                self.faults.append(f"a step was refused: {answer.text[:300]}")
+                return
+            step = answer.json()["steps"][number - 1]
+            self._note([*step["assignments"], *step["grow"]])
+            orders += [answer.json()] * (answer.json()["status"] == "open")
+
+    def cancel_order(self) -> None:
+        if orders := self._orders[self._hall]:
+            self._call("POST", f"work-orders/{orders.pop()['id']}/cancel")
+
     def _call(self, method: str, path: str, allowed: tuple[int, ...] = (), **options: Any) -> httpx.Response:
         """Repeated on either replica until it has a final answer."""
         path, started = path if path.startswith("/") else f"/datacenters/{self._hall}/{path}", time.monotonic()
@@ -175,15 +217,21 @@ class Operator:
         return response
 
     def _placed(self, response: httpx.Response) -> None:
-        answer, own = response.json(), self.racks[self._hall]
-        for demand in answer.get("items", answer.get("placed", [answer])) if response.is_success else ():
+        if response.is_success:
+            self._note((answer := response.json()).get("items", answer.get("placed", [answer])))
+
+    def _note(self, demands: list[Json]) -> None:
+        own = self.racks[self._hall]
+        for demand in demands:
             if demand["id"] not in own:
                 self.acknowledged[self._hall].append(demand)
             own[demand["id"]] = demand["power_kw"]
 
-    def _must_exist(self, response: httpx.Response) -> None:
+    def _took_effect(self, response: httpx.Response) -> bool:
+        """A work order may hold the rack. It is missing only if an attempt that had no answer went through."""
         if response.status_code == 404 and not self._was_repeated:
             self.faults.append(f"lost: {response.url}")
+        return response.status_code != 409
 
     def _rack(self) -> Json:
         cords = {} if self._hall == "floor" else self._rng.choice([{}, {}, {}, {"cords": 1}, {"cords": 3}])
@@ -191,6 +239,7 @@ class Operator:
             "power_kw": self._rng.randint(1000, 45_000) / 1000,
             **cords,
             **self._rng.choice([{}, {}, {"sharing": "standby"}]),
+            **self._rng.choice([{}, {"shed_to_kw": 0}, {"shed_to_kw": 1}]),
         }
 
     def _own(self) -> str:

@@ -39,7 +39,14 @@ def faults_in(hall: HallOverHttp, operators: Sequence[Operator]) -> Iterator[str
                 yield f"{hall.name}: unsafe at version {event['version']}"
     if sorted(map(_described, racks, racks.values())) != sorted(map(_described, held, held.values())):
         yield f"{hall.name}: the event log does not lead to the demands that are held"
-    print(f"{hall.name}: {len(events):,} events, {len(answered):,} placements, {simulated} states simulated")
+    orders = hall.every("work-orders")
+    done = [(order["id"], step["number"]) for order in orders for step in order["steps"] if step["done"]]
+    ticked = [event["details"] for event in events if event["kind"] == "work_order_step_done"]
+    if sorted(done) != sorted((details["work_order"], details["step"]) for details in ticked):
+        yield f"{hall.name}: the steps that are done and those that are logged differ"
+    yield from (f"{hall.name}: '{order['id']}' was left open" for order in orders if order["status"] == "open")
+    counts = f"{len(events):,} events, {len(answered):,} placements, {len(orders):,} orders with {len(done):,} steps"
+    print(f"{hall.name}: {counts}, {simulated} states simulated")
 
 
 def _described(name: str, demand: Json) -> str:
