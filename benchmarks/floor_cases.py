@@ -14,7 +14,16 @@ from app.placement.presets import FIRST_FIT
 from app.placement.rows import RowSearch
 from app.schemas.datacenters import DatacenterSpec
 from app.schemas.demands import DemandSpec
-from benchmarks.floor_designs import LIQUID_COOLED, Design, Json, block_redundant, liquid_hall, rooms, two_n
+from benchmarks.floor_designs import (
+    LIQUID_COOLED,
+    Design,
+    Json,
+    block_redundant,
+    liquid_hall,
+    rooms,
+    transfer_switches,
+    two_n,
+)
 
 
 def _odd_room(rng: Generator) -> Design:
@@ -36,15 +45,18 @@ KINDS: dict[str, tuple[Callable[[Generator], Design], float, float]] = {
     "liquid": (liquid_hall, 0.3, 0.7),
 }
 """The floor, and the range of an air-cooled rack's mean power over the hall's power per position."""
-_CAMPUS = {"campus": (lambda rng: rooms(rng, [36] * 139, 10), 1, 1.5)}
-"""100,080 positions. It is for timing."""
+EVERY_KIND = KINDS | {
+    "transfer_switches": (transfer_switches, 0.85, 1.4),
+    "campus": (lambda rng: rooms(rng, [36] * 139, 10), 1, 1.5),
+}
+"""With those that the weights are not fitted on. The campus has 100,080 positions, and is for timing."""
 
 
 class Case:
     """`room` has 720 positions. The seed draws the floor and the orders, but no stream of them."""
 
     def __init__(self, kind: str, seed: int) -> None:
-        rng, (draw, *densities) = np.random.default_rng([seed, *kind.encode()]), (KINDS | _CAMPUS)[kind]
+        rng, (draw, *densities) = np.random.default_rng([seed, *kind.encode()]), EVERY_KIND[kind]
         self.design = draw(rng)
         self.hall = DatacenterSpec.model_validate(self.design.hall).hall()
         self._positions = len(self.hall.floor.segment_of)

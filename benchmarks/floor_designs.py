@@ -74,6 +74,24 @@ def block_redundant(rng: Generator) -> Design:
     return Design(hall, blocks * block_kw)
 
 
+def transfer_switches(rng: Generator, rooms: int = 1) -> Design:
+    """Rooms of 720 positions on one service: six blocks that run full, and a reserve to which their PDUs transfer."""
+    hall: Json = {"devices": [], "zones": [], "segments": []}
+    blocks, rows, positions = 6, 6, 20
+    block_kw = rows * positions * KW_PER_POSITION
+    total_kw, pdu_kw = rooms * blocks * block_kw, block_kw / rows * rng.uniform(1.15, 1.6)
+    service = _device(hall, "service", total_kw, total_kw, can_fail=False)
+    for room in (f"room{number + 1}" for number in range(rooms)):
+        zones = _zones(hall, f"{room}-air", rows, "cooling_kw", blocks * block_kw * rng.uniform(1.05, 1.3))
+        reserve = _device(hall, f"{room}-reserve", block_kw, block_kw, service)
+        for number in range(blocks):
+            block = _device(hall, f"{room}-block{number + 1}", block_kw, block_kw, service)
+            for row, name in enumerate(f"{block}-r{row + 1}" for row in range(rows)):
+                pdus = [_device(hall, f"{name}-{side}", pdu_kw / 2, pdu_kw, block, alternate=reserve) for side in "ab"]
+                _segment(hall, name, 0, pdus, positions, [zones[row]])
+    return Design(hall, total_kw)
+
+
 def liquid_hall(rng: Generator) -> Design:
     """Four UPSs that make three, busways for each segment, and coolant in only some of the rows."""
     hall: Json = {"devices": [], "zones": [], "segments": []}
@@ -125,9 +143,11 @@ def _ups_trees(rng: Generator, hall: Json, room: str, ups_kw: float, feeds: int)
     return trees
 
 
-def _device(hall: Json, name: str, capacity_kw: float, failover_kw: float, parent: str | None = None) -> str:
+def _device(
+    hall: Json, name: str, capacity_kw: float, failover_kw: float, parent: str | None = None, **more: object
+) -> str:
     limits = {"capacity_kw": round(capacity_kw, 1), "failover_kw": round(failover_kw, 1)}
-    hall["devices"].append({"id": name} | limits | ({"parent": parent} if parent else {}))
+    hall["devices"].append({"id": name} | limits | ({"parent": parent} if parent else {}) | more)
     return name
 
 

@@ -16,7 +16,7 @@ from app.policies.memory import Memory
 from app.policies.options import OPTIONS, PolicyName
 from app.policies.registry import warm_up
 from app.policies.scheduler import Scheduler
-from benchmarks.floor_cases import KINDS, Case
+from benchmarks.floor_cases import EVERY_KIND, Case
 from benchmarks.one_step import OneStep
 
 _POLICIES: dict[str, PolicyName] = {
@@ -25,7 +25,7 @@ _POLICIES: dict[str, PolicyName] = {
     "first_fit": "first_fit",
     "random": "random",
 }
-_FIRST_SEED = 10_000
+FIRST_SEED = 10_000
 """The fit's seeds are below this."""
 _TIMED = 500
 
@@ -46,7 +46,7 @@ def fill(hall: Hall, name: str, requests: Sequence[Request]) -> tuple[float, lis
 
 
 def draw(kind: str, number: int) -> tuple[Hall, list[Request]]:
-    case = Case(kind, _FIRST_SEED + number)
+    case = Case(kind, FIRST_SEED + number)
     return case.hall, [[case.rack(entry)] * entry["count"] for entry in case.stream(number)]
 
 
@@ -75,14 +75,14 @@ def time_campus() -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("kinds", nargs="*", metavar="KIND", help=f"any of {', '.join(KINDS)} and campus")
+    parser.add_argument("kinds", nargs="*", metavar="KIND", help=f"any of {', '.join(EVERY_KIND)}")
     parser.add_argument("--cases", type=int, default=10, help="of each kind")
     arguments = parser.parse_args()
-    kinds = arguments.kinds or [*KINDS, "campus"]
-    if unknown := set(kinds) - {*KINDS, "campus"}:
+    kinds = arguments.kinds or list(EVERY_KIND)
+    if unknown := set(kinds) - EVERY_KIND.keys():
         parser.error(f"there is no kind {min(unknown)}")
     warm_up()
-    if compared := [kind for kind in kinds if kind in KINDS]:
+    if compared := [kind for kind in kinds if kind != "campus"]:
         compare(compared, arguments.cases)
     if "campus" in kinds:
         time_campus()

@@ -7,8 +7,12 @@ import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
+
 from benchmarks.floor_cases import Case
+from benchmarks.floor_designs import transfer_switches
 from benchmarks.serving import CAPACITY_KW, FAILOVER_KW, Caller, as_group, bare_endpoint, memory_mb, new_hall, put
+from benchmarks.shedding import willing, with_sustained_limits
 from tests.support.databases import KINDS, NO_POSTGRES, empty_database, postgres_is_running
 from tests.support.processes import Server
 
@@ -17,6 +21,7 @@ _SAMPLES = 600
 _SHORT_BATCH = 200
 _CAMPUS_FILLED_IN_BATCHES = 0.85
 _FIRST_REQUESTS = 200
+_ROOMS_OF_10_000_DEVICES = 126
 
 
 def latency(server: Server) -> None:
@@ -65,17 +70,38 @@ def room(server: Server) -> None:
     """Rooms of 720 positions are filled to the first refusal. Each request is followed by one bare placement."""
     with bare_endpoint(server.database_url) as endpoint:
         service, bare_hall = Caller(server.port), new_hall(server, 24, "first_fit")
-        own: list[float] = []
-        bare: list[float] = []
-        while len(own) < _SAMPLES:
-            case = Case("room", len(own))
-            hall = put(server, case.design.hall)
-            for entry in case.stream(0):
-                if not (seconds := service.time_request(hall, entry)):
-                    break
-                own.append(seconds)
-                bare.append(endpoint.time_placement(bare_hall, entry["power_kw"]) or 0)
-        print(f"  adaptive, 720 positions: {_against_bare(own, bare)}")
+        for title, kind in [("Plain", "room"), ("Transfer switches", "transfer_switches"), ("Shedding", "room")]:
+            own: list[float] = []
+            bare: list[float] = []
+            while len(own) < _SAMPLES:
+                case = Case(kind, len(own))
+                spec, stream = case.design.hall, case.stream(0)
+                if title == "Shedding":
+                    spec, stream = with_sustained_limits(spec), willing(stream, len(own))
+                hall = put(server, spec)
+                for entry in stream:
+                    if not (seconds := service.time_request(hall, entry)):
+                        break
+                    own.append(seconds)
+                    bare.append(endpoint.time_placement(bare_hall, entry["power_kw"]) or 0)
+            print(f"  {title:17} {_against_bare(own, bare)}", flush=True)
+
+
+def switches(server: Server) -> None:
+    """A hall of 10,000 devices with transfer switches takes racks, and is asked for each of its reports."""
+    spec, rng = transfer_switches(np.random.default_rng(0), rooms=_ROOMS_OF_10_000_DEVICES).hall, random.Random(0)
+    hall, service = put(server, spec), Caller(server.port)
+    path, sizes = f"/datacenters/{hall}", [round(rng.uniform(4, 16), 1) for _ in range(20_000)]
+    for start in range(0, len(sizes), 10_000):
+        demands = [{"power_kw": power_kw} for power_kw in sizes[start : start + 10_000]]
+        server.http.post(f"{path}/demands/batch", json={"demands": demands}).raise_for_status()
+    times = [service.time_request(hall, {"power_kw": kw, "count": rng.randint(1, 8)}) for kw in sizes[:200]]
+    assert all(times), "the hall is full"
+    for report in (f"{path}/state", f"{path}/failures/room1-block1", "/metrics"):
+        server.http.get(report).raise_for_status()
+    server.http.post(f"{path}/headroom", json={"power_kw": 10, "time_limit_s": 2}).raise_for_status()
+    median_ms = 1000 * statistics.median(times)
+    print(f"  {len(spec['devices']):,} devices: a request takes {median_ms:.0f} ms; {memory_mb(server):.0f} MB")
 
 
 def campus(server: Server) -> None:
@@ -128,7 +154,7 @@ def _against_bare(own: list[float], bare: list[float]) -> str:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (latency, growth, room, campus, job)}
+    parts = {part.__name__: part for part in (latency, growth, room, switches, campus, job)}
     for name in [name for name in sys.argv[1:] if name not in KINDS] or parts:
         for kind in [kind for kind in KINDS if kind in sys.argv] or KINDS:
             print(f"{name} on {kind}", flush=True)
