@@ -27,6 +27,8 @@ def proof(found: RoomPlan) -> str:
 def job_sheet(order: WorkOrder) -> str:
     closed = f", {order.status} {in_utc(order.closed_at)}" if order.closed_at else ""
     lines = [f"Work order {order.id} in {order.datacenter}, opened {in_utc(order.opened_at)}{closed}."]
+    if not order.steps:
+        return f"{lines[0]} Nothing has to move."
     lines += [*blocked(order), ""]
     for step in order.steps:
         box = "[x]" if step.done else "[ ]" if order.status == "open" else "[-]"
@@ -65,7 +67,12 @@ def blocked(order: WorkOrder) -> list[str]:
 
 
 def _tasks(work: Work) -> Iterator[str]:
-    yield from (f"Switch off {name}." for name in work.switch_off)
+    wanted = {move.to_position for move in work.moves} - {None}
+    in_the_way = {move.id: move.from_position for move in work.moves if move.from_position in wanted}
+    for name in work.switch_off:
+        yield f"Switch off {name}" + (
+            f", and take it out of position {in_the_way[name]}." if name in in_the_way else "."
+        )
     for move in work.moves:
         old, new = where(move.from_, move.from_position), where(move.to, move.to_position, move.sharing)
         yield f"Move {move.id} from {old} to {new}{', and switch it on' if move.id in work.switch_off else ''}."

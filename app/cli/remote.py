@@ -186,4 +186,6 @@ def _write_cuts(path: Path, report: FailureReport) -> None:
     else:
         text = write_table(["id", "to_kw"], [(cut.id, cut.to_kw) for cut in report.shed])
     write_bytes(path, text.encode())
+    if not any(device.sustained_kw for device in report.devices):
+        display.warn(["No device that is left has a sustained_kw, so nothing says what would have to be cut."])
     display.warn([] if report.shed_is_enough else [display.not_enough(report)])

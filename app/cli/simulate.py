@@ -42,6 +42,7 @@ _DISTRIBUTION_HELP = "Made-up racks instead of a file, as shares of a device's c
 )
 _POLICY_HELP = f"Repeat to compare several of {', '.join(CONTENDERS)}. By default {', '.join(_DEFAULT_POLICIES)}."
 _SHED_HELP = "Suppose that each rack with no shed_to_kw can be cut to this share of its power."
+_SUSTAINED_HELP = "Suppose that each device with no sustained_kw can sustain this multiple of its capacity."
 _LEGEND = """\
 Each policy takes the racks in order until its first refusal. Placed + free + stranded = usable.
 Usable:    what the empty hall could carry if racks were as small as one likes.
@@ -63,6 +64,7 @@ def simulate(
     failover_kw: Annotated[float | None, typer.Option(help="Its limit while another is down.")] = None,
     failover_ratio: Annotated[float | None, typer.Option(help="That limit as a multiple; 1 by default.")] = None,
     sustained_kw: Annotated[float | None, typer.Option(help="Its limit in a failure once racks are shed.")] = None,
+    sustained_ratio: Annotated[float | None, typer.Option(min=1, help=_SUSTAINED_HELP)] = None,
     shed_to_ratio: Annotated[float | None, typer.Option(min=0, max=1, help=_SHED_HELP)] = None,
     distribution: Annotated[str | None, typer.Option(help=_DISTRIBUTION_HELP)] = None,
     runs: Annotated[int, typer.Option(min=1, max=1000, help="Streams of the distribution to average over.")] = 1,
@@ -78,15 +80,17 @@ def simulate(
     add_rows: AddRowsOption = False,
 ) -> None:
     """Compare how much power policies place in a hall before their first refusal, and what shedding gains."""
+    from app.simulation.shedding import supposing_sustained
     from app.simulation.sheet import split
 
-    if shed_to_ratio is not None and math.isnan(shed_to_ratio):
-        raise bad_input("--shed-to-ratio must be a number from 0 to 1.")
+    for flag, ratio in (("--shed-to-ratio", shed_to_ratio), ("--sustained-ratio", sustained_ratio)):
+        if ratio is not None and math.isnan(ratio):
+            raise bad_input(f"{flag} must be a number.")
     limits = {"failover_kw": failover_kw, "failover_ratio": failover_ratio, "sustained_kw": sustained_kw}
     spec = _spec(
         hall, device_count=devices if device_count is None else device_count, capacity_kw=capacity_kw, **limits
     )
-    wiring = spec.hall()
+    wiring = supposing_sustained(spec, sustained_ratio).hall()
     installed: list[Placed] = []
     if racks and not distribution:
         if runs > 1:

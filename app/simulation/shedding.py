@@ -1,4 +1,4 @@
-"""The same racks with none of them shed, which is what the gain from shedding is measured against."""
+"""What a simulation supposes about shedding, and the same racks with none shed, to measure the gain against."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,6 +8,9 @@ from app.domain.hall import Hall
 from app.domain.loads import Loads
 from app.domain.racks import Placed, Rack, Request
 from app.domain.safety import violations
+from app.domain.supply import Device
+from app.domain.units import to_kw
+from app.schemas.datacenters import DatacenterSpec, DeviceSpec
 
 
 class Baseline(NamedTuple):
@@ -23,7 +26,11 @@ def unshed(
     if all(Draw.of(rack).firm_w == rack.power_w for rack in racks):
         return None, []
     if not hall.sustained_gauge:
-        return None, ["No device has a sustained_kw below its failover limit, so shedding makes no difference."]
+        has_reserve = any(device.failover_w > device.capacity_w for device in hall.devices)
+        advice = "Try --sustained-ratio 1." if has_reserve else "Give the devices' overload ratings as failover_kw."
+        return None, [
+            "No device has a sustained_kw below its failover limit, so shedding makes no difference. " + advice
+        ]
     firm_streams = [[list(map(_firm, request)) for request in stream] for stream in streams]
     firm_installed = [(_firm(rack), place) for rack, place in installed]
     if violations(Loads(hall, firm_installed)):
@@ -37,6 +44,24 @@ def supposing(rack: Rack, shed_to_ratio: float | None) -> Rack:
     if shed_to_ratio is None or rack.shed_to_w is not None:
         return rack
     return rack._replace(shed_to_w=round(rack.power_w * shed_to_ratio))
+
+
+def supposing_sustained(spec: DatacenterSpec, ratio: float | None) -> DatacenterSpec:
+    """A device's own figure outranks the ratio, which gives no device more than its failover limit."""
+    if ratio is None:
+        return spec
+    wiring = spec.hall()
+    devices = [
+        stated.model_copy(update={"sustained_kw": to_kw(_sustained_w(device, ratio))})
+        for device, stated in zip(
+            wiring.devices, spec.devices or [DeviceSpec(id=device.id) for device in wiring.devices], strict=True
+        )
+    ]
+    return spec.model_copy(update={"devices": devices, "device_count": None})
+
+
+def _sustained_w(device: Device, ratio: float) -> int:
+    return device.sustained_w or round(min(device.capacity_w * ratio, device.failover_w))
 
 
 def _firm(rack: Rack) -> Rack:

@@ -51,3 +51,17 @@ def test_a_reservation_and_a_saved_plan_hold_room_until_they_are_cancelled(run, 
     assert "(50 kW) into d1 and d2." in run("order", "open", hall.name, saved).stdout
     saved.write_text("{}")
     assert "plan.json: " in run("order", "open", hall.name, saved, status=1).stderr
+
+
+def test_a_job_sheet_says_to_clear_a_position_that_a_swap_needs(run, new_hall, tmp_path):
+    hall = new_hall(segments=[{"id": "a", "devices": ["d1", "d2"], "positions": 2}])
+    expect(201, hall.batch([{"id": f"r{n}", "power_kw": 1, "position": f"a-{n}"} for n in (1, 2)]))
+    cords = {"from": ["d1", "d2"], "to": ["d1", "d2"]}
+    moves = [{"id": f"r{n}", "from_position": f"a-{n}", "to_position": f"a-{3 - n}", **cords} for n in (1, 2)]
+    plan = {"version": 0, "feasible": True, "switch_off": ["r2"], "moves": moves, "assignments": []}
+    (saved := tmp_path / "plan.json").write_text(json.dumps(plan))
+    assert run("order", "open", hall.name, saved).stdout.splitlines()[2:5] == [
+        "[ ] 1. Switch off r2, and take it out of position a-2.",
+        "       Move r1 from d1 and d2 in position a-1 to d1 and d2 in position a-2.",
+        "       Move r2 from d1 and d2 in position a-2 to d1 and d2 in position a-1, and switch it on.",
+    ]

@@ -73,7 +73,7 @@ def test_flags_set_and_clear_both_figures_and_the_state_shows_them(run, hall):
     assert over in run("device", hall.name, "d1", "--no-sustained", "--allow-overload").stderr
 
 
-def test_a_failure_lists_its_cuts_and_says_when_none_are_enough(run, hall, tmp_path):
+def test_a_failure_lists_its_cuts_and_says_when_none_are_enough(run, hall, new_hall, tmp_path):
     racks = [("firm", 60, None, "d2"), ("=cap", 40, 20, "d2"), ("off", 40, 0, "d2"), ("far", 20, None, "d3")]
     fields = [{"id": id, "power_kw": kw, "shed_to_kw": to, "devices": ["d1", other]} for id, kw, to, other in racks]
     expect(201, hall.batch(fields))
@@ -96,3 +96,4 @@ def test_a_failure_lists_its_cuts_and_says_when_none_are_enough(run, hall, tmp_p
         False,
     )
     assert "must end in" in run("failure", hall.name, "d2", "-o", tmp_path / "cuts.txt", status=1).stderr
+    assert "nothing says what would have to be cut" in run("failure", new_hall().name, "d2", "-o", cuts).stderr

@@ -124,11 +124,11 @@ def test_an_installed_rack_may_have_cords_that_no_policy_would_pick():
 
 
 def test_the_gain_from_shedding_is_against_the_same_racks_unshed():
-    hall = ["--devices", "2", "--capacity-kw", "100", "--failover-kw", "200", "-p", "balanced"]
+    hall = ["--device-count", "2", "--capacity-kw", "100", "--failover-kw", "200", "-p", "balanced"]
     header = "id,power_kw,count,shed_to_kw,devices\n"
 
     def simulated(*more):
-        shown = invoke(*hall, *more, "--format", "json")
+        shown = invoke(*hall, *more, "--json")
         (result,) = json.loads(shown.stdout)["results"]
         return result["placed_kw"], result["placed_unshed_kw"], shown.stderr
 
@@ -137,7 +137,10 @@ def test_the_gain_from_shedding_is_against_the_same_racks_unshed():
     assert simulated("willing.csv", "--sustained-kw", "100", "--shed-to-ratio", "0.5")[:2] == (200, 100)
     assert "+60.0  +60.0%" in invoke(*hall, "willing.csv", "--sustained-kw", "100").stdout
     assert simulated("racks.csv", "--sustained-kw", "100")[:2] == (100, None)
-    assert "shedding makes no difference" in simulated("willing.csv")[2]
+    assert "shedding makes no difference. Try --sustained-ratio 1." in simulated("willing.csv")[2]
+    assert simulated("willing.csv", "--sustained-ratio", "1.2")[:2] == (200, 120)
+    assert simulated("willing.csv", "--sustained-ratio", "1.2", "--sustained-kw", "100")[:2] == (160, 100)
+    assert simulated("willing.csv", "--sustained-ratio", "inf")[:2] == (200, None)
     placed_kw, unshed_kw, _ = simulated("--distribution", "catalogue", "--sustained-kw", "100", "--shed-to-ratio", "0")
     assert 78 < unshed_kw <= 100 < 178 < placed_kw
 

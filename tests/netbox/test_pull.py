@@ -285,3 +285,22 @@ def test_a_first_pull_takes_sustained_limits_and_a_later_one_says_how_it_changes
     operator.check_a_pull_changes_nothing()
     assert "R1 has a shed_to_kw of 1" in operator.pull("--power-factor", 1)
     assert shed_to_kw() == pytest.approx(1 + operator.racks()["R1"][0] - power_kw)
+
+
+def test_a_pull_leaves_a_rack_on_order_to_its_step_and_says_when_it_blocks_an_order(operator):
+    operator.pull()
+    hall = operator.hall
+    expect(204, hall.release("R1"))
+    plan = hall.http.post(
+        f"{hall.path}/plan", json={"demands": [{"id": "R1", "power_kw": 20, "devices": ["A1", "B1"]}]}
+    )
+    order = expect(201, hall.http.post(f"{hall.path}/work-orders", json=plan.json()))["id"]
+    assert order in operator.pull(status=1)
+    expect(200, hall.http.post(f"{hall.path}/work-orders/{order}/steps/1/done"))
+    operator.pull("--adopt")
+    assert operator.racks() == PULLED
+
+    plan = hall.http.post(f"{hall.path}/plan", json={"demands": [{"power_kw": 30, "devices": ["A1", "B1"]}]})
+    order = expect(201, hall.http.post(f"{hall.path}/work-orders", json=plan.json()))["id"]
+    operator.rate(RATINGS.replace("40,60", "20,20"))
+    assert f"Work order {order} is BLOCKED" in operator.pull()
