@@ -5,14 +5,17 @@ import json
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import psutil
 
 from benchmarks.floor_designs import Json
+from tests.support.databases import KINDS, NO_POSTGRES, empty_database, postgres_is_running
 from tests.support.processes import Server, environment, free_port, wait_for
 
 CAPACITY_KW, FAILOVER_KW = 1000, 1333
@@ -33,6 +36,12 @@ class Caller:
 
     def _time(self, path: str, document: Json) -> float | None:
         """Seconds, or None for a refusal."""
+        seconds, status, answer = self.post(path, document)
+        assert status in (201, 409), answer
+        return seconds if status == 201 else None
+
+    def post(self, path: str, document: Json) -> tuple[float, int, bytes]:
+        """Seconds, and the answer's status and body."""
         body = json.dumps(document).encode()
         if time.perf_counter() - self._last_used > 2:
             self._connection.close()
@@ -41,8 +50,22 @@ class Caller:
         response = self._connection.getresponse()
         answer = response.read()
         self._last_used = time.perf_counter()
-        assert response.status in (201, 409), answer
-        return self._last_used - started if response.status == 201 else None
+        return self._last_used - started, response.status, answer
+
+
+def servers(title: str, arguments: Collection[str]) -> Iterator[Server]:
+    """A new one on each kind of database that the arguments name, or else on every kind."""
+    for kind in [kind for kind in KINDS if kind in arguments] or KINDS:
+        print(f"{title} on {kind}", flush=True)
+        if kind == "postgresql" and not postgres_is_running():
+            print(f"  skipped: {NO_POSTGRES}")
+            continue
+        with (
+            tempfile.TemporaryDirectory() as folder,
+            empty_database(kind, Path(folder)) as url,
+            Server(Path(folder), url) as server,
+        ):
+            yield server
 
 
 def as_group(entry: Json) -> Json:

@@ -3,17 +3,25 @@
 import random
 import statistics
 import sys
-import tempfile
 import time
-from pathlib import Path
 
 import numpy as np
 
 from benchmarks.floor_cases import Case
 from benchmarks.floor_designs import transfer_switches
-from benchmarks.serving import CAPACITY_KW, FAILOVER_KW, Caller, as_group, bare_endpoint, memory_mb, new_hall, put
+from benchmarks.serving import (
+    CAPACITY_KW,
+    FAILOVER_KW,
+    Caller,
+    as_group,
+    bare_endpoint,
+    memory_mb,
+    new_hall,
+    put,
+    servers,
+)
 from benchmarks.shedding import willing, with_sustained_limits
-from tests.support.databases import KINDS, NO_POSTGRES, empty_database, postgres_is_running
+from tests.support.databases import KINDS
 from tests.support.processes import Server
 
 _POLICIES = ["worst_case", "adaptive"]
@@ -156,17 +164,8 @@ def _against_bare(own: list[float], bare: list[float]) -> str:
 def main() -> None:
     parts = {part.__name__: part for part in (latency, growth, room, switches, campus, job)}
     for name in [name for name in sys.argv[1:] if name not in KINDS] or parts:
-        for kind in [kind for kind in KINDS if kind in sys.argv] or KINDS:
-            print(f"{name} on {kind}", flush=True)
-            if kind == "postgresql" and not postgres_is_running():
-                print(f"  skipped: {NO_POSTGRES}")
-                continue
-            with (
-                tempfile.TemporaryDirectory() as folder,
-                empty_database(kind, Path(folder)) as url,
-                Server(Path(folder), url) as server,
-            ):
-                parts[name](server)
+        for server in servers(name, sys.argv[1:]):
+            parts[name](server)
 
 
 if __name__ == "__main__":

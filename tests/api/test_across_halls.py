@@ -1,7 +1,13 @@
 """Searching many halls, and the totals of all."""
 
+from concurrent.futures import ThreadPoolExecutor
+
+import psycopg
+import pytest
+
+from tests.support.databases import WAITING, sql
 from tests.support.halls import HallOverHttp, every_item, expect, refused
-from tests.support.processes import Server
+from tests.support.processes import Server, wait_for
 
 ROW = {"id": "s1", "row": "r1", "devices": ["d1", "d2"], "positions": 4}
 TWO_RACKS = [{"id": "new", "power_kw": 30, "count": 2, "row": "r1"}]
@@ -50,6 +56,22 @@ def test_a_search_that_is_wrong_whatever_the_hall_is_refused(http, hall, new_hal
     refused(422, "invalid_request", search(http, [rack], []))
     cursor = expect(200, search(http, [rack], [new_hall().name, hall.name], {"limit": 1}))["next_cursor"]
     refused(422, "invalid_request", search(http, [rack], [hall.name], {"cursor": cursor}))
+
+
+@pytest.mark.parametrize("database_kind", ["postgresql"], indirect=True)
+def test_a_search_that_waits_for_one_hall_holds_up_no_other(server, new_hall):
+    halls = first, busy, last = new_hall(), new_hall(), new_hall()
+    with ThreadPoolExecutor() as pool, psycopg.connect(server.database_url) as gate:
+        gate.execute("SELECT 1 FROM datacenters WHERE name = %s FOR UPDATE", [busy.name])
+        filling = pool.submit(busy.place, 1, "new-1")
+        wait_for(lambda: sql(server.database_url, WAITING))
+        searching = pool.submit(search, server.http, [{"id": "new-1", "power_kw": 2}], [hall.name for hall in halls])
+        for hall in [first, last] * 5:
+            expect(201, hall.place(1))
+        assert not searching.done()
+        gate.rollback()
+        expect(201, filling.result())
+        assert [item["fits"] for item in expect(200, searching.result())["items"]] == [True, False, True]
 
 
 def test_the_totals_are_those_of_each_halls_state_and_say_what_runs_out_first(tmp_path, database_url):

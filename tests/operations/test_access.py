@@ -50,6 +50,8 @@ def test_a_read_only_key_reads_plans_and_tries_but_changes_nothing(keyed):
         before = hall.state()
         expect(200, hall.place(1, dry_run=True))
         expect(200, hall.put_demand("r1", 2, dry_run=True))
+        expect(200, reader.post(f"{hall.path}/demands/release", json={"ids": ["r1"], "dry_run": True}))
+        assert expect(200, reader.post("/search", json={"demands": [{"power_kw": 1}]}))["items"][-1]["fits"]
         expect(200, reader.post("/plan", json=SMALL_PLAN))
         plan = expect(200, reader.post(f"{hall.path}/plan", json={"demands": [{"power_kw": 1}]}))
         for response in (
@@ -57,6 +59,7 @@ def test_a_read_only_key_reads_plans_and_tries_but_changes_nothing(keyed):
             hall.place(1),
             hall.put_demand("r1", 2),
             hall.release("r1"),
+            reader.post(f"{hall.path}/demands/release", json={"ids": ["r1"]}),
             hall.batch([{"power_kw": 1}]),
             reader.delete(hall.path, params={"force": "true"}),
             reader.post(f"{hall.path}/plan/apply", json=plan),
