@@ -59,5 +59,5 @@ def create_app() -> FastAPI:
             allow_headers=["*"],
             expose_headers=["ETag", "Location", "Retry-After", "Twinfeed-Changed", "X-Request-ID"],
         )
-    openapi.complete(app.openapi())
+    openapi.install(app)
     return app

@@ -2,11 +2,14 @@
 
 from typing import Any
 
-from app.api import examples
+from fastapi import FastAPI, Request
+from fastapi.responses import JSONResponse
+from starlette.routing import Route
+
+from app.api import examples, for_generators
 from app.api.parameters import CHANGED
 from app.api.problems import documented
 from app.domain.errors import Code
-from app.schemas.reports import Problem
 
 DESCRIPTION = """\
 Twinfeed says where each new rack should stand and which power devices it should be plugged into, so that a datacenter
@@ -48,10 +51,20 @@ def can_refuse(*codes: Code, body: bool = False) -> dict[int | str, dict[str, An
     return documented(*codes, *_ANYWHERE, *(_WITH_A_BODY if body else ()))
 
 
-def complete(document: dict[str, Any]) -> None:
-    components = document["components"]
-    components["schemas"]["Problem"] = Problem.model_json_schema()
-    components["securitySchemes"] = {
+def install(app: FastAPI) -> None:
+    """Once every route is in place."""
+    _complete(document := app.openapi())
+
+    async def serve(request: Request) -> JSONResponse:
+        return JSONResponse(document | {"servers": [{"url": request.scope.get("root_path") or "/"}]})
+
+    # Ahead of FastAPI's own route, which names a server only under a sub-path.
+    app.routes.insert(0, Route("/openapi.json", serve, name="openapi"))
+
+
+def _complete(document: dict[str, Any]) -> None:
+    for_generators.adapt(document)
+    document["components"]["securitySchemes"] = {
         "apiKey": {"type": "http", "scheme": "bearer", "description": "One of TWINFEED_API_KEYS, if any are set."}
     }
     document["security"] = [{"apiKey": []}, {}]

@@ -1,3 +1,5 @@
+import json
+import re
 import subprocess
 from pathlib import Path
 
@@ -13,6 +15,19 @@ def test_the_document_names_every_error_code_and_the_unit_of_every_figure(shared
     for name, schema in response.json()["components"]["schemas"].items():
         for field, described in schema.get("properties", {}).items():
             assert not field.endswith("_kw") or "kW" in described["description"], (name, field)
+
+
+def test_no_field_of_any_request_has_a_default(shared_server):
+    """A generated client would send it, and so overwrite what an update leaves as it is."""
+    document = shared_server("sqlite").http.get("/openapi.json").json()
+    schemas = document["components"]["schemas"]
+    bodies = [call.get("requestBody") for calls in document["paths"].values() for call in calls.values()]
+    text, reached = json.dumps(bodies), set()
+    while found := set(re.findall(r'"#/components/schemas/([^"]+)"', text)) - reached:
+        text, reached = text + json.dumps([schemas[name] for name in found]), reached | found
+    assert reached >= {"DemandUpdate", "DemandPatch", "DemandSpec", "DevicePatch", "SegmentPatch", "ZonePatch"}
+    assert '"default":' not in text
+    assert schemas["PlanRequest"]["properties"]["time_limit_s"]["description"].endswith("it is `10`.")
 
 
 @pytest.mark.long

@@ -3,6 +3,8 @@
 from urllib.parse import quote
 
 from app.domain.supply import Device
+from app.schemas.problem_facts import ProblemFacts
+from app.schemas.reports import Problem
 from tests.support.oracle import Standby
 
 FOUR_DEVICES = {"device_count": 4, "capacity_kw": 100, "failover_kw": 150}
@@ -27,6 +29,9 @@ def refused(status, code, response):
     problem = expect(status, response)
     assert response.headers["content-type"] == "application/problem+json"
     assert (problem["status"], problem["code"]) == (status, code), problem
+    # Whatever a refusal adds must be in the OpenAPI document, with its type.
+    for name in problem.keys() - Problem.model_fields:
+        ProblemFacts.__pydantic_validator__.validate_assignment(ProblemFacts.model_construct(), name, problem[name])
     return problem
 
 

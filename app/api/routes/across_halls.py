@@ -32,7 +32,7 @@ _LONGEST_PAGE_OF_TOTALS_S = 10
 )
 async def search(
     request: Request,
-    body: Annotated[SkipValidation[SearchRequest], Body(openapi_examples=examples.SEARCH)],
+    body: Annotated[SkipValidation[SearchRequest], Body(title="SearchRequest", openapi_examples=examples.SEARCH)],
     limit: Limit = MAX_PAGE_SIZE,
     cursor: Cursor = None,
 ) -> Response:

@@ -112,7 +112,7 @@ async def place_demand(
 async def place_batch(
     request: Request,
     dc: DatacenterId,
-    body: Annotated[SkipValidation[BatchRequest], Body(openapi_examples=examples.BATCH)],
+    body: Annotated[SkipValidation[BatchRequest], Body(title="BatchRequest", openapi_examples=examples.BATCH)],
     dry_run: Annotated[bool, Query(description=DRY_RUN)] = False,
     allow_overload: _AllowOverload = False,
     update: Annotated[bool, Query(description=UPDATE)] = False,

@@ -39,7 +39,8 @@ _IN_A_HALL = (Code.DATACENTER_NOT_FOUND, Code.DEVICE_NOT_FOUND, Code.DEMAND_CONF
 
 @router.post("/plan", response_model=Plan, responses=can_refuse(*_SOLVING, body=True))
 async def plan(
-    request: Request, body: Annotated[SkipValidation[PlanRequest], Body(openapi_examples=examples.PLAN)]
+    request: Request,
+    body: Annotated[SkipValidation[PlanRequest], Body(title="PlanRequest", openapi_examples=examples.PLAN)],
 ) -> Response:
     """The fewest identical devices that carry these demands, with a proved lower bound. Power is in kW."""
     service, _ = context(request)
@@ -59,7 +60,7 @@ async def plan(
 )
 def submit_plan_job(
     request: Request,
-    body: Annotated[SkipValidation[PlanJobRequest], Body(openapi_examples=examples.PLAN)],
+    body: Annotated[SkipValidation[PlanJobRequest], Body(title="PlanJobRequest", openapi_examples=examples.PLAN)],
     idempotency_key: IdempotencyKey = None,
 ) -> Response:
     """The same as `/plan`, for runs of up to an hour. It outlives the death of its worker. Power is in kW."""
