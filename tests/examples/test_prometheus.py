@@ -55,7 +55,6 @@ def test_promtool_finds_no_fault_in_a_scrape(scraped):
 @pytest.mark.long
 def test_every_metric_that_the_rules_use_is_served(scraped):
     used = set(re.findall(METRIC, (FOLDER / "alerts.yml").read_text()))
-    used.remove("twinfeed_oldest_open_order_age_seconds")  # Not served yet.
     assert "twinfeed_violations" in used
     assert used - served(scraped) == set()
 
