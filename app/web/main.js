@@ -1,34 +1,41 @@
-// Starts the page, and shows one of: the key form, the welcome, or a hall. Each panel's module looks after itself.
+// Starts the page, and shows the key form, the welcome, all halls or one. Each panel's module looks after itself.
 
 import * as api from "./core/api.js";
-import { byId, element, fill, named, note, onSubmit } from "./core/dom.js";
+import { byId, fill, named, note, onSubmit } from "./core/dom.js";
 import { count } from "./core/format.js";
 import { go, refresh, shown, watch } from "./core/store.js";
 import { newHall } from "./dialogs/new-hall.js";
 import "./panels/devices.js";
+import "./panels/diagram.js";
+import "./panels/finder.js";
 import "./panels/floor.js";
 import "./panels/history.js";
-import "./panels/pairs.js";
+import "./panels/orders.js";
+import "./panels/overview.js";
 import "./panels/place.js";
 import "./panels/racks.js";
+import "./panels/setup.js";
 import "./panels/summary.js";
 import "./panels/verdict.js";
 import { confirmThat } from "./parts/dialog.js";
+import { options } from "./parts/forms.js";
 import { explain } from "./parts/refusals.js";
 
 const EXAMPLE_HALL = "example";
+const ALL_HALLS = "";
 const REFRESH_EVERY_MS = 10_000;
 
 const needsKey = () => shown.problem?.code === "unauthorized";
 
-watch(({ names, hall, problem }) => {
+watch(({ names, hall, isOverview, problem }) => {
   byId("hall").hidden = !hall;
-  byId("hall").classList.toggle("stale", Boolean(problem));
+  byId("overview").hidden = !isOverview;
+  for (const id of ["hall", "overview"]) byId(id).classList.toggle("stale", Boolean(problem));
   byId("welcome").hidden = Boolean(problem) || names.length > 0;
   document.title = hall ? `${hall.name} · Twinfeed` : "Twinfeed";
   listHalls(needsKey() ? [] : names, hall);
   askForKey();
-  const caution = hall ? " The figures below may be out of date." : "";
+  const caution = hall || isOverview ? " The figures below may be out of date." : "";
   fill(byId("trouble"), problem && !needsKey() && note("bad", problem.detail, caution));
 });
 
@@ -36,14 +43,13 @@ function listHalls(names, hall) {
   const select = byId("halls");
   byId("hall-picker").hidden = !names.length;
   if (!hall) fill(byId("hall-facts"));
+  const values = names.length > 1 ? [ALL_HALLS, ...names] : names;
   // Left alone if nothing changed, since the list may be open.
-  if ([...select.options].map((option) => option.value).join("/") !== names.join("/")) {
-    fill(
-      select,
-      names.map((name) => element("option", { value: name }, name)),
-    );
+  if ([...select.options].map((option) => option.value).join("/") !== values.join("/")) {
+    fill(select, options(values.map((name) => [name, name || "All halls"])));
   }
-  if (select.value !== hall?.name) select.selectedIndex = names.indexOf(hall?.name);
+  const chosen = shown.isOverview ? ALL_HALLS : hall?.name;
+  if (select.selectedIndex !== values.indexOf(chosen)) select.selectedIndex = values.indexOf(chosen);
 }
 
 function askForKey() {
@@ -105,8 +111,13 @@ byId("delete-hall").addEventListener("click", () => {
   });
 });
 
-byId("halls").addEventListener("change", (event) => go(event.target.value));
+byId("halls").addEventListener("change", ({ target }) => (target.value ? go(target.value) : (location.hash = "")));
 addEventListener("hashchange", () => refresh());
+
+const sides = new ResizeObserver((entries) => {
+  for (const { target } of entries) target.style.setProperty("--height", `${target.offsetHeight}px`);
+});
+for (const side of document.querySelectorAll(".side")) sides.observe(side);
 
 async function keepFresh() {
   // A half-made example would be shown empty.

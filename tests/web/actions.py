@@ -1,5 +1,7 @@
 """What an operator does on the page."""
 
+import re
+
 
 def button(page, name):
     return page.get_by_role("button", name=name, exact=True)
@@ -7,6 +9,23 @@ def button(page, name):
 
 def device_row(page, name):
     return page.locator("#device-rows tr").filter(has=button(page, name))
+
+
+def box(page, name):
+    """A device in the one-line diagram."""
+    return page.locator("#drawing").get_by_role("button", name=re.compile(f"^{re.escape(name)}, "))
+
+
+def cell(page, position):
+    return page.locator(f'#plan [title^="{position}:"].cell')
+
+
+def find(page, words):
+    page.get_by_label("Find a rack").fill(words)
+
+
+def sort_by(table, title):
+    table.locator("thead").get_by_role("button", name=title).click()
 
 
 def dialog(page):
@@ -60,7 +79,7 @@ def read_as(page, letter, sheet="Racks"):
 
 def change_device(page, name):
     button(page, name).click()
-    page.locator("#verdict").get_by_text(name, exact=True).first.wait_for()
+    page.locator("#verdict strong").get_by_text(name, exact=True).wait_for()
     button(page, "Change device…").click()
 
 

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support import halls
-from tests.web.actions import button, change_device, device_row, dialog, fill_in, finish
+from tests.web.actions import box, button, cell, change_device, device_row, dialog, fill_in, finish, place
 
 DEVICES = [
     {"id": "grid", "can_fail": False, "capacity_kw": 900},
@@ -28,7 +28,8 @@ def site(new_hall):
 
 def test_the_verdict_names_what_it_assumes_and_edits_keep_the_diagram(server, site, visit):
     page = visit(server, site)
-    expect(page.locator("#verdict")).to_contain_text("any one device that can failAssumed to stay up: grid.")
+    expect(page.locator("#verdict")).to_contain_text("any one device that can fail")
+    expect(page.locator("#verdict")).to_contain_text("Assumed to stay up: grid.")
     assert page.locator("#leaves option").evaluate_all("all => all.map(one => one.value)") == ["s1", "s2", "other"]
     page.get_by_label("Floor shows").select_option(label="Power cap")
     expect(page.locator("#plan .cell")).to_have_text(["12", "", ""])
@@ -53,16 +54,51 @@ def test_a_failure_follows_transfers_and_min_cords(server, site, visit):
     heavy = {"power_kw": 30, "devices": ["s1", "s2"], "min_cords": 2, "position": "A-2"}
     halls.expect(201, site.place(**heavy, allow_overload=True))
     page = visit(server, site)
-    button(page, "ups").click()
+    alternates = page.locator("#drawing .alternate")
+    expect(alternates.first).to_have_css("stroke-dasharray", "5px, 4px")
+    assert box(page, "grid").bounding_box()["y"] < box(page, "ups").bounding_box()["y"]
+    box(page, "grid").press("ArrowDown")
+    expect(box(page, "other")).to_be_focused()
+    page.keyboard.press("ArrowLeft")
+    page.keyboard.press("Enter")
+    expect(box(page, "ups")).to_have_attribute("aria-pressed", "true")
+    expect(box(page, "ups")).to_be_focused()
+    expect(alternates).to_contain_class(["in-use", "in-use"])
+    expect(box(page, "reserve").locator("text")).to_have_text(["reserve", "▲200%", "40.0 / 20 kW", "+40.0"])
+    expect(page.locator("#verdict")).to_contain_text("s1, s2 to reserve")
+    expect(page.locator("#verdict tr")).to_have_text(["reserve+40.0 kWto 200%"])
     expect(device_row(page, "s1")).to_contain_text("on reserve")
     expect(page.locator("#floor-legend")).to_contain_text("On an overloaded device: 2 racks")
-    button(page, "s1").click()
+    box(page, "s1").click()
+    expect(page.locator("#verdict")).to_contain_text(f"Racks lost{site.demands()[1]['id']}.")
     expect(page.locator("#floor-legend")).to_contain_text("Lost for too few feeds: 1 rack")
     expect(page.locator("#rack-rows")).to_contain_text("too few feeds")
 
 
-def test_two_switches_on_one_ups_are_a_pair(server, new_hall, visit):
-    page = visit(server, new_hall(devices=DEVICES, capacity_kw=100))
-    expect(page.locator('#heat-map td[title^="s1 and s2"]')).to_have_class("cabled")
-    page.get_by_label("Level of the heat map").select_option("roots")
-    expect(page.locator("#heat-map th[scope=row]")).to_have_text(["ups", "other"])
+def test_what_must_be_shed_and_what_happens_when_that_is_not_enough(server, new_hall, visit):
+    segments = [{"id": "A", "devices": ["d1", "d2"], "positions": 5}]
+    hall = new_hall(device_count=2, failover_kw=200, sustained_kw=100, segments=segments)
+    racks = [("firm", 70, None), ("capped", 50, 25), ("spot", 40, 0)]
+    halls.expect(201, hall.batch([{"id": id, "power_kw": kw, "shed_to_kw": least} for id, kw, least in racks]))
+    page = visit(server, hall, provoked=[409])
+    verdict = page.locator("#verdict")
+    expect(verdict).to_contain_text("survives the loss of any one device, if load is shed")
+    expect(verdict).to_contain_text("up to 60.0 kW from d1")
+    expect(verdict).not_to_contain_text("Not checked")
+
+    box(page, "d1").click()
+    expect(verdict.locator("li")).to_have_text(["Cap capped at 25 kW.", "Shut off spot."])
+    expect(cell(page, hall.demands()[2]["position"])).to_contain_class("off")
+    assert box(page, "d2").locator(".filled").get_attribute("width") == "136"
+    button(page, "List them").click()
+    expect(page.locator("#rack-rows .feeds")).to_contain_text(["shut off", "cap at 25 kW"])
+
+    place(page, 10, devices=["d1", "d2"])
+    expect(page.locator("#placement")).to_contain_text(
+        "d1 would be 5 kW over its sustained limit if d2 failed, with every rack shed that can be."
+    )
+    halls.expect(201, hall.place(10, devices=["d1", "d2"], allow_overload=True))
+    page.dispatch_event("body", "visibilitychange")
+    expect(verdict).to_contain_text("If d1 fails: 1 device overloaded")
+    expect(verdict).to_contain_text("That is not enough: d2 stays 5.0 kW over its sustained limit.")
+    expect(page.locator("#notices")).to_contain_text("5 kW over its sustained limit")

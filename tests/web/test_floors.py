@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support import halls
-from tests.web.actions import button, describe_rack, dialog, fill_in, finish, press, show_more
+from tests.web.actions import button, cell, describe_rack, dialog, fill_in, find, finish, press, show_more, sort_by
 
 FLOOR = {
     "zones": [{"id": "air", "limits": {"cooling_kw": 60}}, {"id": "cdu", "limits": {"liquid_kw": 90}}],
@@ -26,10 +26,6 @@ def floor(new_hall):
     hall = new_hall(**FLOOR)
     halls.expect(201, hall.batch(RACKS))
     return hall
-
-
-def cell(page, position):
-    return page.locator(f'#plan [title^="{position}:"].cell')
 
 
 def test_each_view_says_its_meaning_in_more_than_colour(server, floor, visit):
@@ -89,9 +85,12 @@ def test_a_rack_is_moved_from_the_plan(server, floor, visit):
     expect(cell(page, "A-1")).to_have_attribute("title", "A-1: free")
 
 
-def test_a_large_floor_is_paged_and_turns_to_a_tried_rack(server, new_hall, visit):
+def test_a_large_floor_is_paged_and_turns_to_a_rack_that_is_tried_or_found(server, new_hall, visit):
     rows = [{"id": f"r{row}", "devices": ["d1", "d2"], "positions": 3} for row in range(700)]
-    page = visit(server, new_hall(segments=rows))
+    hall = new_hall(segments=rows)
+    racks = [{"id": name, "power_kw": 1, "row": row} for name, row in [("db-1", "r300"), ("db-10", "r690")]]
+    halls.expect(201, hall.batch(racks))
+    page = visit(server, hall)
     expect(page.locator("#floor-pager")).to_contain_text("1–600 of 700")
     show_more(page)
     page.get_by_label("Row", exact=True).fill("r650")
@@ -99,6 +98,38 @@ def test_a_large_floor_is_paged_and_turns_to_a_tried_rack(server, new_hall, visi
     press(page, "Try")
     expect(page.locator("#floor-pager")).to_contain_text("601–700 of 700")
     expect(cell(page, "r650-1")).to_be_in_viewport()
+
+    find(page, "DB-1")
+    expect(page.locator("#found")).to_contain_text("db-1: 1 kW on d1 and d2, in position r300-1.")
+    expect(cell(page, "r300-1")).to_contain_class("found")
+    for shown in (cell(page, "r300-1"), page.get_by_label("Find a rack")):
+        expect(shown).to_be_in_viewport()
+    expect(page.locator("#drawing .found .label")).to_have_text(["d1", "d2"])
+    expect(page.locator("#rack-rows th")).to_have_text(["db-1", "db-10"])
+
+
+def test_racks_are_sorted_and_released_several_at_once(server, floor, visit):
+    pod = {"id": "pod", "count": 2, "power_kw": 1, "group": "pod", "row": "C"}
+    halls.expect(201, floor.batch([pod]))
+    page = visit(server, floor)
+    names = page.locator("#rack-rows th")
+    for _ in ("up", "down"):
+        sort_by(page.locator("#racks"), "Power")
+    expect(names).to_have_text(["big", "wet", "lone", "pod-2", "pod-1"])
+
+    page.get_by_label("Tick wet").check()
+    find(page, "is:unprotected")
+    expect(page.locator("#plan .found")).to_have_text(["10"])
+    page.get_by_label("Tick every rack that matches").check()
+    button(page, "Release 2 racks…").click()
+    expect(dialog(page)).to_contain_text("Release 2 racks, 30 kW?wet, lone.")
+    finish(page, "Release")
+    button(page, "Clear").click()
+    button(page, "pod-1").click()
+    button(page, "Release its group…").click()
+    finish(page, "Release")
+    expect(names).to_have_text(["big"])
+    assert [rack["id"] for rack in floor.demands()] == ["big"]
 
 
 def test_a_narrow_window_needs_no_sideways_scrolling(server, new_hall, visit):

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from tests.support import halls
 from tests.support.halls import HallOverHttp
 from tests.support.processes import EXAMPLES, twinfeed
-from tests.web.actions import button, change_device, describe_rack, device_row, dialog, fill_in, finish, news_of, press
+from tests.web.actions import box, button, describe_rack, device_row, dialog, fill_in, find, finish, news_of, press
 
 GUIDE = EXAMPLES.parent / "docs" / "guide.md"
 
@@ -58,12 +58,16 @@ def test_the_guide(empty_service, visit):
     press(page, "Make room")
     says(dialog(page), "1 move, the fewest possible")
     assert len(hall.demands()) == 22
-    press(page, "Apply")
-    expect(news_of(page)).to_contain_text("Recorded")
-    finish(page, "Done")
-    expect(page.locator("#placement")).to_contain_text("gpu (130 kW) is placed in east")
+    press(page, "Open work order")
+    press(page, "Step 1 is done")
+    press(page, "Step 2 is done")
+    says(dialog(page), "Every step is done")
+    finish(page, "Back")
+    find(page, "gpu")
+    expect(page.locator("#plan .found")).to_have_text("130")
 
-    change_device(page, "pdu-a2")
+    box(page, "pdu-a2").click()
+    button(page, "Change device…").click()
     button(page, "Empty it…").click()
     press(page, "Apply")
     says(news_of(page), "pdu-a2 is empty and closed")
@@ -77,7 +81,8 @@ def test_the_guide(empty_service, visit):
     assert halls.expect(200, hall.http.get(hall.path))["segments"][2]["devices"] == ["pdu-a2", "pdu-c2"]
 
     free_kw = hall.state()["free_kw"]
-    says(page.locator("#totals"), f"Free{free_kw:.1f} kW")
+    assert f"{free_kw:.0f} kW free" in guide
+    expect(page.locator("#totals")).to_contain_text(f"Free{free_kw:.1f} kW")
     assert 0.97 * free_kw <= fill_with_small_racks(hall) <= free_kw
     assert hall.state()["free_kw"] < 0.03 * free_kw
 

@@ -7,20 +7,20 @@ from playwright.sync_api import expect
 
 from tests.support import halls
 from tests.support.halls import TREE, HallOverHttp
-from tests.web.actions import button, device_row
+from tests.web.actions import box, button, device_row, sort_by
 
 
-def test_loads_totals_and_pairs(server, new_hall, visit):
+def test_loads_and_totals(server, new_hall, visit):
     hall = new_hall(**TREE)
     halls.expect(201, hall.batch([{"power_kw": 30, "devices": ["a1", "b2"]}, {"power_kw": 8, "devices": ["a2", "b2"]}]))
     page = visit(server, hall)
     expect(page.locator("#device-rows button")).to_have_text(["ups-a", "a1", "a2", "ups-b", "b1", "b2"])
     expect(device_row(page, "b2").locator("td")).to_have_text(["38%19.0/ 50", "38%38.0/ 100", "ups-a"])
     expect(page.locator("#totals .amount")).to_have_text(["38.0 kW", "82.0 kW", "0.0 kW", "82 kW"])
-    expect(page.get_by_title("a1 and b2: 30\xa0kW")).to_have_text("30.0")
-    expect(page.get_by_title("a1 and a2: not a pair")).to_be_attached()
-    page.get_by_label("Level of the heat map").select_option("roots")
-    expect(page.get_by_title("ups-a and ups-b: 38\xa0kW")).to_have_text("38.0")
+    expect(box(page, "b2")).to_have_accessible_name(
+        "b2, 19.0 of 50 kW, 38.0 of 100 kW if ups-a fails, fed by ups-b".replace(" kW", "\xa0kW")
+    )
+    expect(page.locator("#verdict")).to_contain_text("Not checked: how long ups-a, ups-b, a1, a2, b1 and 1 other")
 
 
 def test_failing_a_device_by_keyboard(server, hall, visit):
@@ -36,12 +36,12 @@ def test_failing_a_device_by_keyboard(server, hall, visit):
     expect(page.locator("#verdict")).to_contain_text("survives the loss of any one device")
 
 
-def test_odd_names_are_shown_as_typed(server, http, visit):
+def test_odd_names_are_shown_as_typed(server, http, new_hall, visit):
     hall = HallOverHttp(http, f"<i>50% & #{uuid.uuid4().hex[:8]}?")
     device = '<u>a</u>/"1"#?'
     halls.expect(201, hall.put(capacity_kw=10, devices=[{"id": device}, {"id": "__proto__"}]))
     halls.expect(201, hall.place(4, labels={"<u>k</u>": "<u>v</u>"}))
-    page = visit(server)
+    page = visit(server, new_hall())
     page.get_by_label("Hall", exact=True).select_option(hall.name)
     button(page, device).click()
     expect(page.locator("#verdict")).to_contain_text(f"If {device} fails")
@@ -49,20 +49,26 @@ def test_odd_names_are_shown_as_typed(server, http, visit):
     expect(page.locator("u")).to_have_count(0)
 
 
-def test_a_thousand_devices_are_paged_filtered_and_sorted(server, new_hall, visit):
+def test_a_thousand_devices_are_folded_paged_filtered_and_sorted(server, new_hall, visit):
     hall = new_hall(device_count=1000)
     halls.expect(201, hall.place(90, devices=["d777", "d999"]))
     page = visit(server, hall)
     names = page.locator("#device-rows button")
     page.locator("#device-pager").get_by_text("Next").click()
     expect(page.locator("#device-pager")).to_contain_text("33–64 of 1,000")
-    page.get_by_label("Order of devices").select_option("fullest")
+    for _ in ("up", "down"):
+        sort_by(page.locator("#devices"), "Normal")
     expect(names.first).to_have_text("d777")
     page.get_by_label("Filter devices").fill("d100")
     expect(names).to_have_text(["d100", "d1000"])
-    page.get_by_title("d999: 45%").click()
-    expect(button(page, "d999")).to_be_focused()
-    expect(page.get_by_title("d761 to d800 and d961 to d1000: 90\xa0kW")).to_be_visible()
+
+    expect(page.locator("#drawing .box")).to_have_count(10)
+    box(page, "d701 – d800").click()
+    expect(box(page, "d771 – d780")).to_contain_text("fullest 45%")
+    box(page, "d701 – d800").press("Enter")
+    expect(page.locator("#drawing .box")).to_have_count(10)
+    button(page, "Show it").click()
+    expect(box(page, "d999")).to_have_attribute("aria-pressed", "true")
 
 
 @pytest.mark.parametrize("device_count", [4, 24, 1000])

@@ -31,17 +31,25 @@ def start(server, hall, visit, unmade):
 
 
 @pytest.mark.parametrize(
-    ("design", "units", "holds_kw"), [("2N", 2, 300), ("Four-to-make-three", 4, 900), ("Block redundant", 4, 900)]
+    ("design", "more", "firm_kw", "with_shedding_kw"),
+    [
+        ("2N", {}, 300, 300),
+        ("Four-to-make-three", {"UPS overload rating (kW)": 400, "PDU rating (kW)": 200}, 900, 1200),
+        ("Block redundant", {"Shared service (kW)": 1000, "Other load on it (kW)": 125}, 875, 875),
+    ],
 )
-def test_a_usual_design_holds_what_it_is_built_for(start, unmade, design, units, holds_kw):
+def test_a_usual_design_holds_what_it_is_built_for(start, unmade, design, more, firm_kw, with_shedding_kw):
     page = start("A usual design")
     dialog(page).get_by_role("combobox", name="Design").select_option(label=design)
-    fill_in(dialog(page), {"UPS rating (kW)": 300, "PDU rating (kW)": 150, "Rows": 9, "Positions in a row": 11})
+    page.get_by_text("Shared service and shedding").click()
+    fill_in(dialog(page), {"UPS rating (kW)": 300, "PDU rating (kW)": 150, "Rows": 9, "Positions in a row": 11} | more)
     finish(page, "Create")
     expect(page.locator("#plan .vacant")).to_have_count(99)
-    assert [device["failover_kw"] for device in unmade.state()["devices"]] == [300, 150, 150, 150] * units
-    room = halls.expect(200, unmade.http.post(f"{unmade.path}/headroom", json={"power_kw": 25}))
-    assert room["fits"] * 25 == holds_kw
+    expect(page.locator("#drawing .alternate")).to_have_count(9 if design == "Block redundant" else 0)
+    expect(page.locator("#verdict")).not_to_contain_text("Not checked")
+    for rack, holds_kw in [({}, firm_kw), ({"shed_to_kw": 0}, with_shedding_kw)]:
+        room = halls.expect(200, unmade.http.post(f"{unmade.path}/headroom", json={"power_kw": 25} | rack))
+        assert room["fits"] * 25 == holds_kw
 
 
 def test_a_name_that_is_taken_replaces_nothing(start, hall):

@@ -10,6 +10,7 @@ from tests.web.actions import (
     device_row,
     dialog,
     fill_in,
+    find,
     finish,
     news_of,
     place,
@@ -33,7 +34,7 @@ def test_enter_only_tries_and_a_double_click_places_once(server, hall, visit):
 
 
 def test_a_decimal_comma_is_not_taken_for_another_number(server, hall, visit):
-    power = visit(server, hall).get_by_label("Power (kW)")
+    power = visit(server, hall).locator("#place-form").get_by_label("Power (kW)")
     power.press_sequentially("17,2")
     assert not power.evaluate("input => input.checkValidity()")
 
@@ -82,7 +83,7 @@ def test_finding_a_rack_and_releasing_it(server, hall, visit):
     halls.expect(201, hall.batch(racks))
     page = visit(server, hall)
     expect(page.locator("#rack-pager")).to_contain_text("1–15 of 1,100")
-    page.get_by_label("Filter racks").fill("ROW/1042 d2")
+    find(page, "ROW/1042 d2")
     expect(page.locator("#rack-rows th")).to_have_text(["row/1042"])
 
     button(page, "row/1042").click()
@@ -121,13 +122,22 @@ def test_importing_installed_racks_and_exporting_them(server, hall, visit):
     assert '"Kühler",100.0,"d1","d2"' in download.value.path().read_text("utf-8")
 
 
-def test_a_rack_with_three_cords(server, hall, visit):
+def test_a_racks_cords_shedding_and_labels(server, hall, visit):
     page = visit(server, hall)
     show_more(page)
-    page.get_by_role("combobox", name="Cords").select_option("3")
+    form = page.locator("#place-form")
+    form.get_by_role("combobox", name="Cords").select_option("3")
+    fill_in(form, {"Live cords needed": 2, "Can be shed to (kW)": 0, "Label 1": "team", "Value 1": "a=b"})
     place(page, 200, "gpu")
     expect(page.locator("#placement")).to_contain_text("Plug it into")
-    assert [len(rack["devices"]) for rack in hall.demands()] == [3]
+    fields = ("cords", "min_cords", "shed_to_kw", "labels")
+    assert [hall.demands()[0][field] for field in fields] == [3, 2, 0, {"team": "a=b"}]
+
+    button(page, "gpu").click()
+    dialog(page).get_by_text("More").click()
+    fill_in(dialog(page), {"Live cords needed": 1, "Can be shed to (kW)": "", "Label 2": "tier", "Value 2": 1})
+    finish(page, "Save")
+    assert [hall.demands()[0][field] for field in fields] == [3, 1, None, {"team": "a=b", "tier": "1"}]
 
 
 def test_editing_a_rack_leaves_what_someone_else_changed(server, hall, visit):

@@ -1,5 +1,6 @@
-"""Changing devices, work orders and the history."""
+"""Changing devices, segments, zones and the policy; plans; and the history."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.support import halls
@@ -58,7 +59,7 @@ def test_an_edit_does_not_undo_someone_elses(server, hall, visit):
     assert [hall.state()["devices"][0][field] for field in ("closed", "capacity_kw")] == [True, 100]
 
 
-def test_a_work_order_prints_alone_and_is_made_again_once_stale(server, new_hall, visit):
+def test_a_plan_prints_alone_and_is_made_again_once_stale(server, new_hall, visit):
     hall = new_hall(failover_kw=100)
     on_two_pairs(hall, 50)
     page = visit(server, hall, provoked=[409])
@@ -83,6 +84,50 @@ def test_a_work_order_prints_alone_and_is_made_again_once_stale(server, new_hall
     press(page, "Apply")
     expect(news_of(page)).to_contain_text("Recorded")
     assert [rack["id"] for rack in hall.demands()] == ["r1", "r2", "r3", "new-1", "new-2"]
+
+
+@pytest.mark.long
+def test_a_plain_hall_gains_a_source_a_floor_a_zone_and_a_policy(server, hall, visit):
+    page = visit(server, hall)
+    page.get_by_text("Segments, zones and policy").click()
+
+    def save():
+        version = hall.state()["version"]
+        finish(page, "Save")
+        expect(page.locator("#hall-facts")).to_contain_text(f"version {version + 1}")
+        return halls.expect(200, hall.http.get(hall.path))
+
+    button(page, "Add a device…").click()
+    fill_in(dialog(page), {"Name": "grid", "Capacity (kW)": 500, "Failover limit (kW)": 500, "Base load (kW)": 20})
+    page.get_by_label("Assume that it stays up").check()
+    assert save()["devices"][4].items() >= {"id": "grid", "can_fail": False, "base_load_kw": 20}.items()
+    change_device(page, "d1")
+    page.get_by_text("Sources and base load").click()
+    fill_in(dialog(page), {"Fed by": "grid", "Alternate source": "d4", "Sustained limit (kW)": 120})
+    assert save()["devices"][0] == {"id": "d1", "parent": "grid", "alternate": "d4", "sustained_kw": 120}
+
+    button(page, "Add a segment…").click()
+    fill_in(dialog(page), {"Name": "A", "Feed 1": "d1", "Feed 2": "d2"})
+    dialog(page).get_by_label("Positions").fill("3")
+    assert save()["segments"][0]["positions"] == 3
+    button(page, "Add a zone…").click()
+    fill_in(dialog(page), {"Name": "cage", "Resource 1": "power_kw", "Limit 1": 30})
+    dialog(page).get_by_label("A", exact=True).check()
+    assert save()["zones"] == [{"id": "cage", "limits": {"power_kw": 30}}]
+    button(page, "A").click()
+    dialog(page).get_by_label("Positions").fill("left\nright")
+    fill_in(dialog(page), {"Largest rack (kW)": 12})
+    changed = {"positions": ["left", "right"], "max_rack_kw": 12, "zones": ["cage"], "devices": ["d1", "d2"]}
+    assert save()["segments"][0].items() >= changed.items()
+
+    button(page, "Change policy…").click()
+    dialog(page).get_by_role("combobox").first.select_option("random")
+    fill_in(dialog(page), {"Seed": 7, "Sustained limit of devices that state none (kW)": ""})
+    assert save().items() >= {"policy": "random", "policy_options": {"seed": 7}}.items()
+    button(page, "cage").click()
+    button(page, "Remove…").click()
+    finish(page, "Remove")
+    assert hall.state()["zones"] == []
 
 
 def test_a_device_that_cannot_be_emptied_stays_open(server, new_hall, visit):

@@ -28,8 +28,15 @@ export const getHall = (hall) =>
   call("GET", hallPath(hall), {
     read: async (answer) => ({ spec: await answer.json(), etag: answer.headers.get("ETag") }),
   });
-export const changeDevice = (hall, id, body, etag, query) =>
-  call("PATCH", hallPath(hall, "devices", id), { body, query, headers: etag ? ifMatch(etag) : {} });
+/** Replaces some fields of the hall's document, unless that has changed since it was read. */
+export const changeHall = ({ name, spec, etag }, changes, query) =>
+  call("PUT", hallPath(name), { body: { ...spec, ...changes }, query, headers: ifMatch(etag) });
+/** `kind` is `devices` or `segments`. */
+export const changePart = (hall, kind, id, body, etag, query) =>
+  call("PATCH", hallPath(hall, kind, id), { body, query, headers: etag ? ifMatch(etag) : {} });
+
+export const listTotals = () => every("totals");
+export const search = (rack) => every("search", Infinity, {}, { demands: [rack] });
 
 export const getState = (hall) => call("GET", hallPath(hall, "state"));
 export const getFailure = (hall, device) => call("GET", hallPath(hall, "failures", device));
@@ -37,15 +44,22 @@ export const getHeadroom = (hall, rack) => call("POST", hallPath(hall, "headroom
 export const listEvents = (hall, afterVersion, most) =>
   every(hallPath(hall, "events"), most, { after_version: afterVersion, limit: most });
 
-export const listRacks = (hall, most, device) => every(hallPath(hall, "demands"), most, { device });
+export const listRacks = (hall, most, filter) => every(hallPath(hall, "demands"), most, filter);
 export const place = (hall, rack, isDryRun) => once("demands", { ...rack, datacenter: hall, dry_run: isDryRun });
 export const placeMany = (hall, demands, isDryRun) =>
   once(hallPath(hall, "demands", "batch"), { demands, dry_run: isDryRun });
 export const changeRack = (hall, id, body) => call("PATCH", hallPath(hall, "demands", id), { body });
-export const release = (hall, id) => call("DELETE", hallPath(hall, "demands", id));
+export const release = (hall, ids) => once(hallPath(hall, "demands", "release"), { ids });
 
 export const planRoom = (hall, body, signal) => call("POST", hallPath(hall, "plan"), { body, signal });
 export const applyPlan = (hall, plan) => once(hallPath(hall, "plan", "apply"), plan);
+
+export const openOrder = (hall, plan) => once(hallPath(hall, "work-orders"), plan);
+export const listOrders = (hall, status) => every(hallPath(hall, "work-orders"), Infinity, { status });
+export const getOrder = (hall, id) => call("GET", hallPath(hall, "work-orders", id));
+export const doStep = (hall, id, number) => call("POST", hallPath(hall, "work-orders", id, "steps", number, "done"));
+export const cancelOrder = (hall, id) => call("POST", hallPath(hall, "work-orders", id, "cancel"));
+
 export const submitJob = (body) => call("POST", "plan/jobs", { body });
 export const getJob = (id) => call("GET", `plan/jobs/${id}`);
 export const cancelJob = (id) => call("POST", `plan/jobs/${id}/cancel`);
@@ -96,11 +110,11 @@ async function once(path, body) {
   }
 }
 
-async function every(path, most = Infinity, query = {}) {
+async function every(path, most = Infinity, query = {}, body) {
   const items = [];
   let cursor = null;
   do {
-    const page = await call("GET", path, { query: { limit: LARGEST_PAGE, ...query, cursor } });
+    const page = await call(body ? "POST" : "GET", path, { body, query: { limit: LARGEST_PAGE, ...query, cursor } });
     items.push(...page.items);
     cursor = page.next_cursor;
   } while (cursor && items.length < most);

@@ -1,4 +1,4 @@
-// The usual redundant designs, as halls. Every limit is a continuous rating, which no failure may pass.
+// The usual redundant designs, as halls.
 
 const MOST_BLOCKS = 26;
 
@@ -15,32 +15,58 @@ export const DESIGNS = {
   block: {
     title: "Block redundant",
     normal: 1,
-    sharing: "standby",
-    pairs: (blocks) => letters(Math.min(blocks, MOST_BLOCKS)).map((block) => [block, "reserve"]),
+    reserve: "ups-reserve",
+    pairs: (blocks) => letters(Math.min(blocks, MOST_BLOCKS)).map((block) => [block, block]),
   },
 };
 
-export function hallOf({ design, blocks, upsKw, pdusPerUps, pduKw, rows, positionsPerRow, coolingKw }) {
-  const { normal, sharing, pairs: pairsOf } = DESIGNS[design];
+/**
+ * `upsKw` is a continuous rating. With an `overloadKw`, a UPS may carry that much until racks are shed.
+ * With a `serviceKw`, one source that cannot fail feeds every UPS, and `serviceLoadKw` besides.
+ */
+export function hallOf(form) {
+  const {
+    design,
+    blocks,
+    upsKw,
+    overloadKw,
+    serviceKw,
+    serviceLoadKw,
+    pdusPerUps,
+    pduKw,
+    rows,
+    positionsPerRow,
+    coolingKw,
+  } = form;
+  const { normal, reserve, pairs: pairsOf } = DESIGNS[design];
   const [pairs, isCooled] = [pairsOf(blocks), coolingKw !== undefined];
-  const units = [...new Set(pairs.flat())].sort((one, other) => one.length - other.length || one.localeCompare(other));
+  const service = serviceKw === undefined ? undefined : "service";
+  const failoverKw = overloadKw ?? upsKw;
+  const capacityKw = Math.min(upsKw, Math.floor(failoverKw * normal * 1000) / 1000);
+  const ups = (id) => ({ id, parent: service, capacity_kw: capacityKw, failover_kw: failoverKw, sustained_kw: upsKw });
   const pdu = (unit, number) => `pdu-${unit}${number}`;
-  const devices = units.flatMap((unit) => [
-    { id: `ups-${unit}`, capacity_kw: Math.floor(upsKw * normal * 1000) / 1000, failover_kw: upsKw },
-    ...upTo(pdusPerUps).map((number) => ({ id: pdu(unit, number), parent: `ups-${unit}`, capacity_kw: pduKw })),
-  ]);
+  const devices = [
+    ...(service ? [{ id: service, capacity_kw: serviceKw, can_fail: false, base_load_kw: serviceLoadKw }] : []),
+    ...[...new Set(pairs.flat())].sort().flatMap((unit) => [
+      ups(`ups-${unit}`),
+      ...upTo(pdusPerUps).map((number) => ({
+        id: pdu(unit, number),
+        parent: `ups-${unit}`,
+        alternate: reserve,
+        capacity_kw: pduKw,
+      })),
+    ]),
+    ...(reserve ? [ups(reserve)] : []),
+  ];
 
   const taken = new Map();
-  const nextPdu = (unit) => taken.set(unit, ((taken.get(unit) ?? 0) % pdusPerUps) + 1).get(unit);
+  const nextPdu = (unit) => pdu(unit, taken.set(unit, ((taken.get(unit) ?? 0) % pdusPerUps) + 1).get(unit));
   const halves = [Math.ceil(positionsPerRow / 2), Math.floor(positionsPerRow / 2)].filter(Boolean);
   const segments = upTo(rows).flatMap((row) =>
     halves.map((positions, half) => {
-      const [first, second] = pairs[((row - 1) * halves.length + half) % pairs.length];
-      const number = nextPdu(first);
-      // A reserve PDU stands behind its namesake in every block, since only one block fails at a time.
-      const feeds = [pdu(first, number), pdu(second, sharing ? number : nextPdu(second))];
+      const feeds = pairs[((row - 1) * halves.length + half) % pairs.length].map(nextPdu);
       const zones = isCooled ? [`cooling-r${row}`] : undefined;
-      return { id: `r${row}${"ab"[half]}`, row: `r${row}`, devices: feeds, positions, zones, sharing };
+      return { id: `r${row}${"ab"[half]}`, row: `r${row}`, devices: feeds, positions, zones };
     }),
   );
   const zones = isCooled

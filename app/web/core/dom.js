@@ -1,13 +1,24 @@
 // Building elements. Strings only ever become text nodes, so a name is never read as markup.
 
+import { count } from "./format.js";
+
+const SVG = "http://www.w3.org/2000/svg";
+
 export const byId = (id) => document.getElementById(id);
 
 const present = (children) => children.flat(Infinity).filter((child) => child || child === 0);
 
 /** `element("td.figure", {title: "..."}, "text", ...)`. Children that are null, false or empty are left out. */
-export function element(selector, attributes = {}, ...children) {
+export const element = (selector, attributes, ...children) =>
+  build((tag) => document.createElement(tag), selector, attributes, children);
+
+/** The same, inside a drawing. */
+export const shape = (selector, attributes, ...children) =>
+  build((tag) => document.createElementNS(SVG, tag), selector, attributes, children);
+
+function build(create, selector, attributes = {}, children) {
   const [tag, ...classes] = selector.split(".");
-  const node = document.createElement(tag);
+  const node = create(tag);
   node.classList.add(...classes.filter(Boolean));
   for (const [name, value] of Object.entries(attributes)) {
     if (name.startsWith("on")) node.addEventListener(name.slice(2), value);
@@ -31,6 +42,12 @@ export const named = (name) => element("bdi.name", {}, name);
 
 export const joined = (items, mark = ", ") => items.map((item, index) => [index > 0 && mark, item]);
 
+/** The first few items, and how many others there are. */
+export const someOf = (items, most = 5) => [
+  joined(items.slice(0, most)),
+  items.length > most && ` and ${count(items.length - most, "other")}`,
+];
+
 export const list = (items) =>
   items.length > 0 &&
   element(
@@ -39,7 +56,7 @@ export const list = (items) =>
     items.map((item) => element("li", {}, item)),
   );
 
-const SIGNS = { good: "✓", info: "i", warn: "!", bad: "✕" };
+const SIGNS = { good: "✓", info: "i", warn: "!", bad: "✕", muted: "–" };
 
 /** A message whose kind shows in its sign as well as its colour. */
 export function note(kind, ...children) {

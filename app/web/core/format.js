@@ -10,6 +10,8 @@ export const exactly = decimals(0, 4);
 /** Short enough to scan in a table. */
 export const roughly = (kilowatts) => (Math.abs(kilowatts) < 10 ? small(kilowatts) : tenths(kilowatts));
 
+export const signed = (kilowatts) => `${kilowatts > 0 ? "+" : "−"}${roughly(Math.abs(kilowatts))}`;
+
 export const kw = (kilowatts) => `${exactly(kilowatts)}\u00a0kW`;
 
 /** Rounded away from 100, so that 100% means exactly full. */
@@ -20,5 +22,7 @@ export function percent(share) {
 }
 
 export const count = (number, noun) => `${whole(number)} ${noun}${number === 1 ? "" : "s"}`;
+
+export const when = (time) => new Date(time).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
 
 export const totalKw = (racks) => racks.reduce((watts, rack) => watts + Math.round(rack.power_kw * 1000), 0) / 1000;

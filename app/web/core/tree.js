@@ -1,24 +1,16 @@
-// A hall's devices in the order they are wired: each one after its parent.
+// A hall's devices in the order they are wired, and how each one stands. What a failure does is the service's to say.
 
 /** The ids of the devices that feed others, as a parent or as an alternate. */
 export const sourcesOf = (devices) => new Set(devices.flatMap((device) => [device.parent, device.alternate]));
 
-/**
- * Each device, with its `depth`, `isLeaf`, `isShut` if it or an ancestor is closed, and two ids: `top`, its furthest
- * ancestor that can fail, and `domain`, the furthest failure that cuts it. Each is its own id if there is no other.
- * Two devices are a valid pair only if their domains differ.
- */
+/** Each device after its parent, with its `depth`, `isLeaf`, and `isShut` if it or an ancestor is closed. */
 export function treeOf(devices) {
-  const children = Map.groupBy(devices, (device) => device.parent);
-  const [sources, cutBy] = [sourcesOf(devices), failuresThatCut(devices)];
+  const [children, sources] = [Map.groupBy(devices, (device) => device.parent), sourcesOf(devices)];
   const beneath = (parent) =>
     (children.get(parent?.id ?? null) ?? []).flatMap((device) => {
       const node = {
         ...device,
         depth: parent ? parent.depth + 1 : 0,
-        top: parent?.isAtRisk ? parent.top : device.id,
-        isAtRisk: device.can_fail || Boolean(parent?.isAtRisk),
-        domain: cutBy(device.id).at(-1) ?? device.id,
         isLeaf: !sources.has(device.id),
         isShut: device.closed || Boolean(parent?.isShut),
       };
@@ -27,29 +19,15 @@ export function treeOf(devices) {
   return beneath(null);
 }
 
-/** Gives a function from a device's id to the planned failures that leave it with no power, nearest first. */
-function failuresThatCut(devices) {
-  const byId = new Map(devices.map((device) => [device.id, device]));
-  const known = new Map([[null, []]]);
-  return function cutBy(id) {
-    if (!known.has(id)) {
-      const { parent, alternate, can_fail: canFail } = byId.get(id);
-      const above = cutBy(parent).filter((failed) => cutBy(alternate ?? parent).includes(failed));
-      known.set(id, canFail ? [id, ...above] : above);
-    }
-    return known.get(id);
-  };
-}
-
 /** The ids of the live devices that are overloaded in a failure, or draw through one that is. */
 export function strainedIn(tree, failure) {
   const byId = new Map(tree.map((device) => [device.id, device]));
-  const isStrained = (id) => {
-    const during = failure.byId.get(id);
-    if (!during || during.down) return false;
-    return during.margin_kw < 0 || isStrained(byId.get(id)?.[during.on_alternate ? "alternate" : "parent"]);
+  const isStrained = (device) => {
+    if (!device || failure.down.has(device.id)) return false;
+    const source = failure.byId.get(device.id)?.on_alternate ? device.alternate : device.parent;
+    return isOver(device, failure) || isStrained(byId.get(source));
   };
-  return new Set([...byId.keys()].filter(isStrained));
+  return new Set(tree.filter(isStrained).map((device) => device.id));
 }
 
 /** A device's load in the failure on show, or else in its own worst one. */
@@ -59,3 +37,20 @@ export const loadInFailure = (device, failure) =>
 export const normalShare = (device) => device.load_kw / device.capacity_kw;
 
 export const failoverShare = (device, failure) => loadInFailure(device, failure) / device.failover_kw;
+
+/** One that can bind: a sustained limit equal to the failover limit adds nothing. */
+export const hasSustainedLimit = (device) => device.sustained_load_kw !== null;
+
+/** How far its load in that failure is above the device's sustained limit, and so must be shed. */
+export const toShed = (device, failure) =>
+  hasSustainedLimit(device) ? Math.max(0, loadInFailure(device, failure) - device.sustained_kw) : 0;
+
+/** How far above its sustained limit it stays once racks are shed. */
+export function unshed(device, failure) {
+  const left = failure ? failure.byId.get(device.id)?.load_after_shed_kw : device.sustained_load_kw;
+  return hasSustainedLimit(device) ? Math.max(0, (left ?? 0) - device.sustained_kw) : 0;
+}
+
+/** Whether it breaks a limit in the failure on show, or else normally or in any failure. */
+export const isOver = (device, failure) =>
+  (!failure && normalShare(device) > 1) || failoverShare(device, failure) > 1 || unshed(device, failure) > 0;

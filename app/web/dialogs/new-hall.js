@@ -7,11 +7,15 @@ import { count } from "../core/format.js";
 import { go, refresh } from "../core/store.js";
 import { sourcesOf } from "../core/tree.js";
 import { Dialog } from "../parts/dialog.js";
-import { choiceField, countField, figureField, inLine, numberIn, textField, textIn } from "../parts/forms.js";
+import { choiceField, countField, figureField, folded, inLine, numberIn, textField, textIn } from "../parts/forms.js";
 import { SheetReader } from "../parts/sheet-reader.js";
 import { sized } from "./sizing.js";
 
 const SEGMENTS_PREVIEWED = 4;
+
+const MORE_ADVICE =
+  "The service feeds every UPS, and is assumed to stay up. With an overload rating, a UPS may carry that much in a " +
+  "failure until racks are shed. The hall then holds more, as long as enough of its racks can be shed.";
 
 const WAYS = [
   ["A usual design", fromDesign],
@@ -67,6 +71,9 @@ function fromDesign(dialog, create) {
       title: "1 to 26",
     }),
     upsKw: figureField("UPS rating (kW)", { required: true }),
+    overloadKw: figureField("UPS overload rating (kW)", { placeholder: "no shedding" }),
+    serviceKw: figureField("Shared service (kW)", { placeholder: "none" }),
+    serviceLoadKw: figureField("Other load on it (kW)", { placeholder: "none" }),
     pdusPerUps: countField("PDUs on each UPS", {
       value: 3,
       required: true,
@@ -78,14 +85,17 @@ function fromDesign(dialog, create) {
     positionsPerRow: countField("Positions in a row", { value: 20, required: true, pattern: " *[1-9]\\d{0,2} *" }),
     coolingKw: figureField("Cooling of a row (kW)", { placeholder: "no limit" }),
   };
-  const { blocks, upsKw, pdusPerUps, pduKw, rows, positionsPerRow, coolingKw } = numbers;
+  const { blocks, upsKw, overloadKw, serviceKw, serviceLoadKw, pdusPerUps, pduKw, rows, positionsPerRow, coolingKw } =
+    numbers;
   const spec = () =>
     hallOf({
       design: textIn(design),
-      ...Object.fromEntries(Object.entries(numbers).map(([key, field]) => [key, numberIn(field)])),
+      ...Object.fromEntries(
+        Object.entries(numbers).map(([key, field]) => [key, field.hidden ? undefined : numberIn(field)]),
+      ),
     });
   const preview = element("div");
-  const advice = "Ratings are continuous kW, after derating: no failure will take a device past them.";
+  const advice = "Ratings are continuous kW, after derating: no failure will leave a device past them.";
   const content = element(
     "div.stack",
     { oninput: describe },
@@ -93,13 +103,27 @@ function fromDesign(dialog, create) {
     inLine(upsKw, pdusPerUps, pduKw),
     inLine(rows, positionsPerRow, coolingKw),
     element("p.quiet", {}, advice),
+    folded(
+      "Shared service and shedding",
+      inLine(serviceKw, serviceLoadKw, overloadKw),
+      element("p.quiet", {}, MORE_ADVICE),
+    ),
     preview,
   );
 
   function describe() {
-    blocks.hidden = blocks.control.disabled = textIn(design) !== "block";
+    const { reserve } = DESIGNS[textIn(design)];
+    blocks.hidden = blocks.control.disabled = !reserve;
+    // The reserve takes over one block, which never passes its continuous rating.
+    overloadKw.hidden = overloadKw.control.disabled = Boolean(reserve);
+    const isLow = numberIn(overloadKw) < numberIn(upsKw);
+    overloadKw.control.setCustomValidity(isLow ? "This cannot be below the UPS rating." : "");
+    const isAlone = reserve && numberIn(pdusPerUps) < 2;
+    pdusPerUps.control.setCustomValidity(isAlone ? "A block needs a PDU for each of a rack's two cords." : "");
+    serviceKw.control.required = Boolean(textIn(serviceLoadKw));
     const isShaped = [blocks, pdusPerUps, rows, positionsPerRow].every((field) => field.control.checkValidity());
-    const caution = element("p", {}, "If your cabling differs, describe the hall in sheets.");
+    const transfers = reserve && `Each PDU has a transfer switch to ${reserve}. `;
+    const caution = element("p", {}, transfers, "If your cabling differs, describe the hall in sheets.");
     fill(preview, isShaped && summaryOf(spec(), caution));
   }
   describe();

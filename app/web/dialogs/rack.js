@@ -1,25 +1,17 @@
-// Changing one rack, or releasing it.
+// Changing one rack, or releasing it or its group.
 
 import * as api from "../core/api.js";
 import { element, named, note } from "../core/dom.js";
 import { kw } from "../core/format.js";
 import { refresh } from "../core/store.js";
-import { confirmThat, Dialog } from "../parts/dialog.js";
-import {
-  figureField,
-  folded,
-  inLine,
-  isChanged,
-  isTicked,
-  numberIn,
-  textField,
-  textIn,
-  tickField,
-} from "../parts/forms.js";
-import { FeedFields, NeedFields, sharingField } from "../parts/rack-fields.js";
-import { placeOf } from "../parts/refusals.js";
+import { Dialog } from "../parts/dialog.js";
+import * as forms from "../parts/forms.js";
+import { FeedFields, LabelFields, minCordsField, NeedFields, sharingField, shedField } from "../parts/rack-fields.js";
+import { explain, MOVES_MAY_HELP, placeOf } from "../parts/refusals.js";
+import { makeRoomToGrow } from "./plan.js";
+import { releaseRacks } from "./release.js";
 
-const UNPLUG_FIRST = "Its power may then be given to other racks, so release it only once it is unplugged.";
+const { changesIn, figureField, folded, inLine, isChanged, isTicked, numberIn, textField, textIn, tickField } = forms;
 
 /** `tell(...notes)` shows the outcome, once the dialog has closed. */
 export function editRack(hall, rack, tell) {
@@ -29,49 +21,82 @@ export function editRack(hall, rack, tell) {
   const power = figureField("Power (kW)", { defaultValue: rack.power_kw, required: true });
   const position = textField("Position", { defaultValue: rack.position ?? "", required: Boolean(rack.position) });
   const group = textField("Group", { defaultValue: rack.group ?? "", placeholder: "none" });
-  const [feeds, needs] = [new FeedFields(rack.devices), new NeedFields(hall, rack.needs)];
+  const [feeds, needs] = [new FeedFields(rack.devices), new NeedFields(hall.state.zones, rack.needs)];
+  const labels = new LabelFields(rack.labels);
+  const minCords = minCordsField({ defaultValue: rack.min_cords, required: true });
+  const shedTo = shedField({ defaultValue: rack.shed_to_kw ?? "" });
+  const adjacent = tickField("Its group stands side by side", { checked: rack.adjacent });
   const sharing = sharingField({ value: rack.sharing });
   const movable = tickField("Plans may move it", { checked: rack.movable });
   const asInstalled = tickField("Record it as it is, even if that breaks a limit");
 
+  // A rack that leaves its group no longer stands beside it.
+  const isAdjacent = () => isTicked(adjacent) && !(isChanged(group) && !textIn(group));
+
   // Only what was changed is sent, so that someone else's change to another field stands.
   const changes = () => ({
-    ...(isChanged(name) && { id: textIn(name) }),
-    ...(isChanged(power) && { power_kw: numberIn(power) }),
-    ...(isChanged(position) && { position: textIn(position) }),
-    ...(isChanged(group) && { group: textIn(group) ?? null }),
-    // Only a rack of a group can be adjacent.
-    ...(rack.adjacent && !textIn(group) && { adjacent: false }),
+    ...changesIn({ id: name, position, group }, textIn),
+    ...changesIn({ power_kw: power, min_cords: minCords, shed_to_kw: shedTo }, numberIn),
+    ...(isAdjacent() !== rack.adjacent && { adjacent: isAdjacent() }),
+    ...(labels.isChanged() && { labels: labels.values() }),
     ...(feeds.isChanged() && { devices: feeds.names() ?? [] }),
     ...(needs.isChanged() && { needs: needs.amounts() }),
     ...(textIn(sharing) !== rack.sharing && { sharing: textIn(sharing) }),
     ...(isTicked(movable) !== rack.movable && { movable: isTicked(movable) }),
   });
 
-  async function finish(...words) {
-    tell(note("good", words));
+  function finish(outcome) {
+    tell(outcome);
     dialog.close();
-    await refresh();
   }
 
   async function save() {
-    const saved = await api.changeRack(hall.name, rack.id, { ...changes(), allow_overload: isTicked(asInstalled) });
-    await finish(named(saved.id), ` has ${kw(saved.power_kw)} on `, placeOf(saved), ".");
+    try {
+      const saved = await api.changeRack(hall.name, rack.id, { ...changes(), allow_overload: isTicked(asInstalled) });
+      finish(note("good", named(saved.id), ` has ${kw(saved.power_kw)} on `, placeOf(saved), "."));
+      await refresh();
+    } catch (problem) {
+      const onlyGrows = Object.keys(changes()).join() === "power_kw" && numberIn(power) > rack.power_kw;
+      const mayHelp = onlyGrows && MOVES_MAY_HELP.includes(problem.code);
+      dialog.say(explain(problem, null, mayHelp && action("button.primary", "Make room", grow)));
+    }
   }
 
-  const release = () =>
-    confirmThat(["Release ", named(rack.id), "?"], UNPLUG_FIRST, "Release", async () => {
-      await api.release(hall.name, rack.id);
-      await finish("Released ", named(rack.id), `, ${kw(rack.power_kw)}.`);
-    });
+  function grow() {
+    dialog.close();
+    makeRoomToGrow(hall, rack.id, numberIn(power));
+  }
+
+  async function releaseGroup() {
+    const racks = await api.listRacks(hall.name, Infinity, { group: rack.group });
+    if (racks.length) releaseRacks(hall, racks, finish);
+    else dialog.say(note("info", "No rack is left in its group."));
+  }
+
+  const action = (selector, text, act) =>
+    element(selector, { type: "button", onclick: () => dialog.attempt(act) }, text);
 
   dialog.show(
     [
       inLine(name, power, hasFloor && position),
       feeds.node,
-      folded("More", needs.node, inLine(sharing, hasFloor && group), movable, asInstalled),
+      folded(
+        "More",
+        needs.node,
+        inLine(minCords, shedTo),
+        inLine(sharing, hasFloor && group),
+        labels.node,
+        hasFloor && adjacent,
+        movable,
+        asInstalled,
+      ),
     ],
-    element("button.apart", { type: "button", onclick: release }, "Release…"),
+    element(
+      "div.fields.apart",
+      {},
+      action("button", "Release…", () => releaseRacks(hall, [rack], finish)),
+      rack.group && action("button", "Release its group…", releaseGroup),
+    ),
     dialog.button("Save", save),
   );
 }

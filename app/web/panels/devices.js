@@ -1,25 +1,33 @@
 // Each device's load against its two limits. Selecting one shows the hall with it failed.
 
 import { byId, element, emptyRow, fill, tag } from "../core/dom.js";
-import { exactly, roughly } from "../core/format.js";
+import { exactly, roughly, signed } from "../core/format.js";
+import { filterOf } from "../core/search.js";
 import { go, shown, watchHall } from "../core/store.js";
-import { failoverShare, loadInFailure, normalShare } from "../core/tree.js";
+import { failoverShare, loadInFailure, normalShare, toShed, unshed } from "../core/tree.js";
 import { gauge } from "../parts/gauge.js";
-import { filterOf, Pager } from "../parts/pager.js";
-import { profile } from "./profile.js";
+import { Pager } from "../parts/pager.js";
+import { Sorter } from "../parts/sorter.js";
 
 const ROWS_ON_A_PAGE = 32;
 const FEWEST_TO_FILTER = 9;
 
-const [filter, order, rows] = ["device-filter", "device-order", "device-rows"].map(byId);
+const KEYS = {
+  name: (device) => device.id,
+  normal: normalShare,
+  failure: (device) => failoverShare(device, shown.hall.failure),
+  cause: (device) =>
+    shown.hall.failure ? loadInFailure(device, shown.hall.failure) - device.load_kw : device.worst_failure,
+};
+
+const [filter, rows] = ["device-filter", "device-rows"].map(byId);
 const pager = new Pager(byId("device-pager"), ROWS_ON_A_PAGE, draw);
+const sorter = new Sorter(byId("device-table"), KEYS, () => pager.turnTo(0));
 
 watchHall(({ tree, failure }, isAnother) => {
-  const isSmall = tree.length < FEWEST_TO_FILTER;
-  filter.hidden = order.hidden = isSmall;
-  byId("devices").classList.toggle("roomy", isSmall);
-  if (isAnother || isSmall) [filter.value, order.value] = ["", "wired"];
-  fill(byId("profile"), tree.length > ROWS_ON_A_PAGE && profile(tree, failure, reveal));
+  filter.hidden = tree.length < FEWEST_TO_FILTER;
+  if (isAnother || filter.hidden) filter.value = "";
+  if (isAnother) sorter.reset();
   sizeColumns(tree);
   fill(byId("failure-title"), failure ? "In this failure" : "Worst failure");
   fill(byId("cause-title"), failure ? "Change" : "On losing");
@@ -27,7 +35,7 @@ watchHall(({ tree, failure }, isAnother) => {
   else draw();
 });
 
-for (const control of [filter, order]) control.addEventListener("input", () => pager.turnTo(0));
+filter.addEventListener("input", () => pager.turnTo(0));
 
 rows.addEventListener("keydown", (event) => {
   const row = event.target.closest("tr");
@@ -56,19 +64,11 @@ function sizeColumns(tree) {
   );
 }
 
-function reveal(position) {
-  [filter.value, order.value] = ["", "wired"];
-  pager.turnTo(position);
-  rows.children[position % ROWS_ON_A_PAGE].querySelector("button").focus();
-}
-
 function draw() {
-  const { tree, failure } = shown.hall;
-  const matches = filterOf(filter);
-  const devices = tree.filter((device) => matches(device.id));
-  const fullness = (device) => Math.max(failure ? 0 : normalShare(device), failoverShare(device, failure));
-  if (order.value === "fullest") devices.sort((one, other) => fullness(other) - fullness(one));
-  const asTree = order.value === "wired" && devices.length === tree.length;
+  const { tree } = shown.hall;
+  const matches = filterOf(filter.value);
+  const devices = sorter.sorted(tree.filter((device) => matches(device.id)));
+  const asTree = !sorter.isSorting && devices.length === tree.length;
   const page = pager.slice(devices).map((device) => row(device, shown.hall, asTree));
   fill(rows, page.length ? page : emptyRow(4, "No device matches."));
 }
@@ -89,16 +89,30 @@ function row(device, { name, failure }, asTree) {
     { onclick: () => go(name, isFailed ? null : device.id) },
     element("th", { scope: "row" }, label),
     element("td", {}, gauge(device.load_kw, device.load_kw, device.capacity_kw)),
-    element("td", {}, isDown ? outage(isFailed) : gauge(device.load_kw, load, device.failover_kw)),
+    element(
+      "td",
+      {},
+      isDown ? outage(isFailed) : gauge(device.load_kw, load, device.failover_kw),
+      shedding(device, failure),
+    ),
     element("td.quiet", { title: failure ? null : device.worst_failure }, remark(device, failure, load)),
   );
 }
 
 const outage = (isFailed) => (isFailed ? tag("solid", "failed") : tag("muted", "no power"));
 
+function shedding(device, failure) {
+  const [excess, left] = [toShed(device, failure), unshed(device, failure)];
+  if (!excess) return null;
+  const limit = `its sustained limit of ${exactly(device.sustained_kw)}`;
+  return left
+    ? element("small.over", {}, `▲ ${roughly(left)} over ${limit}, after shedding`)
+    : element("small.quiet", {}, `Must shed ${roughly(excess)} to meet ${limit}`);
+}
+
 function remark(device, failure, load) {
   if (!failure) return device.worst_failure;
   const change = load - device.load_kw;
   const transfer = failure.byId.get(device.id)?.on_alternate && `on ${device.alternate}`;
-  return [change && `${change > 0 ? "+" : "−"}${roughly(Math.abs(change))}`, transfer].filter(Boolean).join(", ");
+  return [change && signed(change), transfer].filter(Boolean).join(", ");
 }

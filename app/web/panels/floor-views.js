@@ -7,7 +7,8 @@ import { amountIn, needOf } from "../core/rows.js";
 import { strainedIn } from "../core/tree.js";
 import { limitName } from "../parts/limits.js";
 
-const key = (kind, text, level = 0) => element("span", {}, element(`i.cell.${kind}`, { "--level": level }), text);
+export const key = (kind, text, level = 0) =>
+  element("span", {}, element(`i.cell.${kind}`, { "--level": level }), text);
 
 const largest = (racks, amountOf) => racks.reduce((most, rack) => Math.max(most, amountOf(rack)), 0);
 
@@ -66,18 +67,20 @@ export function byResource({ state }, racks, resource) {
 const FATES = {
   lost: "Cut off",
   short: "Lost for too few feeds",
+  off: "To shut off",
+  capped: "To cap",
   over: "On an overloaded device",
   hit: "Loses a feed",
   calm: "Keeps every feed",
 };
 
-export function byFailure({ tree, failure }, racks) {
+export function byFailure({ tree, failure, flagged }, racks) {
   const strained = strainedIn(tree, failure);
   const patternOf = (fate) => (fate === "short" ? "lost" : fate);
-  const fateOf = ({ devices, min_cords: minCords }) => {
+  const fateOf = ({ id, devices }) => {
     const live = devices.filter((device) => !failure.down.has(device));
-    if (!live.length) return "lost";
-    if (live.length < minCords) return "short";
+    if (flagged.lost.has(id)) return live.length ? "short" : "lost";
+    if (flagged.shed.has(id)) return flagged.shed.get(id) ? "capped" : "off";
     if (live.some((device) => strained.has(device))) return "over";
     return live.length < devices.length ? "hit" : "calm";
   };
@@ -104,6 +107,8 @@ export function strandedBy({ stranded }) {
     [stranded.positions_without_power, (number) => `${count(number, "position")} with no power`],
     [stranded.positions_without_cooling, (number) => `${count(number, "position")} with no cooling`],
   ].flatMap(([amount, say]) => (amount > 0 ? [say(amount)] : []));
-  const more = `About ${count(stranded.more_racks, "more average rack")} (${kw(Math.round(stranded.rack_kw * 10) / 10)}) would fit`;
+  const size = kw(Math.round(stranded.rack_kw * 10) / 10);
+  if (!stranded.more_racks) return `No more average racks (${size}) would fit.`;
+  const more = `About ${count(stranded.more_racks, "more average rack")} (${size}) would fit`;
   return `${more}${left.length ? `, and leave ${left.join(", ")}` : ""}.`;
 }

@@ -1,16 +1,18 @@
-// The floor plan: every position, row by row, and where the last request would stand or what stopped it.
+// The floor plan: every position, row by row, with what a request, a search or a work order marks on it.
 
 import { byId, element, fill, named, tag } from "../core/dom.js";
 import { count, exactly, kw } from "../core/format.js";
 import { inventory, isPartial, readAll, watchInventory } from "../core/inventory.js";
 import { resourcesOf } from "../core/rows.js";
-import { go, shown, watchHall } from "../core/store.js";
+import { found, pinpointed, watchSearch } from "../core/search.js";
+import { go, shown, stepsLeft, watchHall } from "../core/store.js";
 import { editRack } from "../dialogs/rack.js";
+import { showOrder } from "../dialogs/work-order.js";
 import { options } from "../parts/forms.js";
 import { gauge } from "../parts/gauge.js";
 import { capitalised, limitName } from "../parts/limits.js";
 import { Pager } from "../parts/pager.js";
-import { byFailure, byPower, byResource, strandedBy } from "./floor-views.js";
+import { byFailure, byPower, byResource, key, strandedBy } from "./floor-views.js";
 
 // A browser lays this many out in a fraction of a second.
 const POSITIONS_ON_A_PAGE = 12_000;
@@ -21,31 +23,64 @@ const MOST_COLUMNS = 5;
 /** The most positions for which cells are large enough for a figure, and for which rows keep their totals. */
 const [MOST_ROOMY, MOST_CLOSE] = [300, 2000];
 
+const MARKS = {
+  tried: "Would stand here",
+  "rack.fresh": "Just placed",
+  "rack.found": "Found",
+  held: "Held by a work order",
+  "rack.on-order": "To move or raise",
+};
+
 const [plan, picker, news] = ["plan", "floor-view", "floor-news"].map(byId);
 const pager = new Pager(byId("floor-pager"), 1, draw);
 
 let resource = null;
 let marks = {};
 let version;
-const rackIn = new WeakMap();
+/** What a click on a cell does. */
+const actionOf = new WeakMap();
 
 /** Shows the racks that were `tried` or `placed`, or the rows in a `blockedBy`. */
 export function mark(latest) {
   const wasMarked = Object.values(marks).some(Boolean);
   marks = latest;
   const row = (marks.tried ?? marks.placed)?.[0].row;
-  if (row)
-    pager.turnTo(
-      Math.max(
-        0,
-        shown.hall.rows.findIndex(({ id }) => id === row),
-      ),
-    );
+  if (row) turnToRow(row);
   else if (wasMarked || marks.blockedBy) draw();
   // Only where the form stands beside the plan, and so stays in view.
-  const isBeside = byId("place").offsetTop === byId("floor").offsetTop;
+  const isBeside = byId("place").offsetLeft > byId("floor").offsetLeft;
   if (isBeside) plan.querySelector(".tried")?.scrollIntoView({ block: "nearest" });
 }
+
+const turnToRow = (row) =>
+  pager.turnTo(
+    Math.max(
+      0,
+      shown.hall.rows.findIndex(({ id }) => id === row),
+    ),
+  );
+
+function markFound() {
+  const row = found().find((rack) => rack.position)?.row;
+  if (row) turnToRow(row);
+  else draw();
+}
+
+/** Brings the racks that were found into view. False if none of them is on the floor. */
+export function revealFound(block = "center") {
+  markFound();
+  const cell = plan.querySelector(".found");
+  cell?.scrollIntoView({ block });
+  return Boolean(cell);
+}
+
+watchSearch(() => {
+  // The page scrolls by itself only if the search stays in view, and never away from the list of racks.
+  const isPinned = getComputedStyle(byId("masthead")).position === "sticky";
+  const isAtList = byId("racks").getBoundingClientRect().top < innerHeight;
+  if (pinpointed() && isPinned && !isAtList) revealFound("nearest");
+  else markFound();
+});
 
 watchHall((hall, isAnother) => {
   byId("hall").classList.toggle("has-floor", hall.rows.length > 0);
@@ -84,15 +119,16 @@ picker.addEventListener("change", () => {
   if (!shown.hall.failure) draw();
 });
 
-plan.addEventListener("click", ({ target }) => {
-  if (rackIn.has(target)) editRack(shown.hall, rackIn.get(target), (...notes) => fill(news, notes));
-});
+plan.addEventListener("click", ({ target }) => actionOf.get(target)?.());
 
 function draw() {
   const { hall } = shown;
   const { positions, free_positions: free, closed_positions: closed } = hall.state;
   if (!hall.rows.length) return fill(plan);
-  fill(byId("floor-facts"), `${exactly(free)} of ${exactly(positions)} free${closed ? `, ${exactly(closed)} of them closed` : ""}`);
+  fill(
+    byId("floor-facts"),
+    `${exactly(free)} of ${exactly(positions)} free${closed ? `, ${exactly(closed)} of them closed` : ""}`,
+  );
   fill(byId("floor-outlook"), strandedBy(hall.state));
   // With some racks unread, their positions would pass for free.
   if (!inventory.racks || isPartial()) {
@@ -127,16 +163,31 @@ function draw() {
     rows.reduce((most, row) => Math.max(most, row.id.length), 2),
   );
   fill(plan, rows.map(painter(hall, view, racks, positions <= MOST_ROOMY)));
-  const marked = marks.tried ? ["tried", "Would stand here"] : marks.placed && ["rack.fresh", "Just placed"];
-  fill(byId("floor-legend"), view.legend, marked && element("span", {}, element(`i.cell.${marked[0]}`), marked[1]));
+  const drawn = Object.entries(MARKS).filter(([kind]) => plan.querySelector(`.${kind}`));
+  plan.classList.toggle("searched", Boolean(plan.querySelector(".found")));
+  fill(
+    byId("floor-legend"),
+    view.legend,
+    drawn.map(([kind, text]) => key(kind, text)),
+  );
   fill(byId("zones"), view.zones && zoneGauges(view.zones));
 }
 
-function painter({ tree }, view, racks, withFigures) {
+/** For each position that a step to come will fill: its order, and the rack's id. */
+function heldPositions(orders) {
+  const arrivals = (order) => stepsLeft(order).flatMap((step) => [...step.moves, ...step.assignments]);
+  return new Map(
+    orders.flatMap((order) => arrivals(order).map((to) => [to.to_position ?? to.position, [order, to.id]])),
+  );
+}
+
+function painter(hall, view, racks, withFigures) {
+  const { tree, orders, flagged } = hall;
   const shut = new Set(tree.filter((device) => device.isShut).map((device) => device.id));
   const isShut = (segment) => segment.closed || segment.devices.filter((device) => !shut.has(device)).length < 2;
   const byPosition = (some = []) => new Map(some.map((rack) => [rack.position, rack]));
-  const [standing, tried, placed] = [racks, marks.tried, marks.placed].map(byPosition);
+  const [standing, tried, placed, sought] = [racks, marks.tried, marks.placed, found()].map(byPosition);
+  const held = heldPositions(orders);
   const blocked = new Map(
     Object.entries(marks.blockedBy?.row_ids ?? {}).flatMap(([limit, ids]) => ids.map((id) => [id, limit])),
   );
@@ -144,15 +195,28 @@ function painter({ tree }, view, racks, withFigures) {
   function cell(position, segment) {
     const rack = standing.get(position);
     if (!rack && tried.has(position)) return element("i.cell.tried", { title: `${position}: would stand here` });
+    if (!rack && held.has(position)) {
+      const [order, id] = held.get(position);
+      const node = element("i.cell.held", { title: `${position}: held for ${id} by ${order.id}` });
+      actionOf.set(node, () => showOrder(order));
+      return node;
+    }
     if (!rack)
       return element("i.cell.vacant", { title: `${position}: ${isShut(segment) ? "free, but closed" : "free"}` });
     const { level, figure, kind, says } = view.look(rack, segment);
-    const title = [`${position}: ${rack.id}`, `${kw(rack.power_kw)} on ${rack.devices.join(" and ")}`, says]
+    const order = flagged.held.get(rack.id);
+    const title = [
+      `${position}: ${rack.id}`,
+      `${kw(rack.power_kw)} on ${rack.devices.join(" and ")}`,
+      says,
+      order && `in ${order.id}`,
+    ]
       .filter(Boolean)
       .join(", ");
-    const classes = ["i.cell.rack", kind, placed.has(position) && "fresh"].filter(Boolean).join(".");
+    const marked = [placed.has(position) && "fresh", sought.has(position) && "found", order && "on-order"];
+    const classes = ["i.cell.rack", kind, ...marked].filter(Boolean).join(".");
     const node = element(classes, { title, "--level": level }, withFigures && !kind && figure > 0 && short(figure));
-    rackIn.set(node, rack);
+    actionOf.set(node, () => editRack(hall, rack, (...notes) => fill(news, notes)));
     return node;
   }
 

@@ -56,6 +56,11 @@ const WORDS = {
   datacenter_created: (spec) => `Hall created with ${count(spec.device_count ?? spec.devices.length, "device")}`,
   datacenter_deleted: ({ demand_count: racks }) => `A hall of this name deleted, with ${count(racks, "rack")}`,
   datacenter_updated: (changes) => ["Hall changed: ", joined(newValues(changes).map(hallChange), "; ")],
+  work_order_opened: ({ work_order: id, steps }) => ["Opened work order ", named(id), `, with ${count(steps, "step")}`],
+  work_order_step_done: ({ work_order: id, step }) => [`Step ${step} of work order `, named(id), " done"],
+  work_order_cancelled: ({ work_order: id, steps_left: left }) => [
+    ["Cancelled work order ", named(id), `, with ${count(left, "step")} left`],
+  ],
   demand_placed: (rack, name) => ["Placed ", name, standing(rack), ` (${rack.decided_by})`],
   demand_released: (rack, name) => ["Released ", name, standing(rack)],
   demand_updated: (rack, name) =>

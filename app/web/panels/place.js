@@ -4,34 +4,23 @@ import * as api from "../core/api.js";
 import { byId, element, fill, joined, list, named, note, onSubmit } from "../core/dom.js";
 import { count, exactly, kw } from "../core/format.js";
 import { inventory, watchInventory } from "../core/inventory.js";
-import { resourcesOf } from "../core/rows.js";
 import { refresh, shown, watchHall } from "../core/store.js";
-import { makeRoom } from "../dialogs/work-order.js";
-import * as forms from "../parts/forms.js";
+import { hasSustainedLimit } from "../core/tree.js";
+import { makeRoom } from "../dialogs/plan.js";
 import { limitName } from "../parts/limits.js";
-import { FeedFields, NeedFields, sharingField } from "../parts/rack-fields.js";
-import { explain, placeOf } from "../parts/refusals.js";
+import { explain, MOVES_MAY_HELP, placeOf } from "../parts/refusals.js";
+import { RequestFields } from "../parts/request-fields.js";
 import { mark } from "./floor.js";
 
-const { choiceField, countField, figureField, folded, inLine, isTicked, numberIn, textField, textIn, tickField } =
-  forms;
-
 const MOST_RACKS_LISTED = 12;
-const CORDS = [["", "2"], ...[1, 3, 4, 5, 6].map((cords) => [cords, cords])];
-const MOVES_MAY_HELP = ["no_capacity", "pair_overloaded", "zone_overloaded", "position_taken"];
 
 const [form, news] = ["place-form", "placement"].map(byId);
 
-/** The controls, and the `shape` of hall that they were made for. */
-let fields = {};
+let fields, hadFloor;
 
 watchHall((hall, isAnother) => {
-  const open = hall.tree.filter((device) => device.isLeaf && !device.isShut);
-  fill(
-    byId("leaves"),
-    open.map((device) => element("option", { value: device.id })),
-  );
-  if (isAnother || shapeOf(hall) !== fields.shape) startAfresh(hall);
+  if (isAnother || hadFloor !== hall.rows.length > 0) startAfresh(hall);
+  else fields.offerNeeds(hall.state.zones);
   if (isAnother) show(null);
 });
 
@@ -53,62 +42,28 @@ function show(message, marks = {}) {
   mark(marks);
 }
 
-const shapeOf = (hall) => JSON.stringify([hall.rows.length > 0, resourcesOf(hall.state)]);
-
-function startAfresh(hall) {
-  fields = {
-    shape: shapeOf(hall),
-    name: textField("Name", { placeholder: "optional" }),
-    power: figureField("Power (kW)", { required: true }),
-    racks: countField("Racks", { value: 1, required: true }),
-    together: tickField("Keep them in one row", { checked: true }),
-    cords: choiceField("Cords", CORDS),
-    sharing: sharingField({}, ["", "As cabled"]),
-    row: textField("Row", { placeholder: "any" }),
-    position: textField("Position", { placeholder: "any" }),
-    needs: new NeedFields(hall),
-    feeds: new FeedFields(),
-  };
-  const { name, power, racks, together, cords, sharing, row, position, needs, feeds } = fields;
-  const where = hall.rows.length > 0 && inLine(row, position);
-  const more = folded("Cords, needs and place", inLine(cords, sharing), needs.node, where, feeds.node);
-  fill(byId("request"), inLine(name, power, racks), together, more);
-  fitToCount();
+function startAfresh(hall, request) {
+  [fields, hadFloor] = [new RequestFields(hall, request), hall.rows.length > 0];
+  fill(byId("request"), fields.content);
 }
 
-function fitToCount() {
-  const isSeveral = numberIn(fields.racks) > 1;
-  fields.together.hidden = !isSeveral || !shown.hall.rows.length;
-  Object.assign(fields.name.control, { required: isSeveral, placeholder: isSeveral ? "" : "optional" });
-}
-
-form.addEventListener("input", fitToCount);
-
-function requestInForm() {
-  const { name, power, racks, together, cords, sharing, row, position, needs, feeds } = fields;
-  const amounts = needs.amounts();
-  return {
-    id: textIn(name),
-    count: numberIn(racks) > 1 ? numberIn(racks) : undefined,
-    group: !together.hidden && isTicked(together) ? textIn(name) : undefined,
-    power_kw: numberIn(power),
-    cords: numberIn(cords),
-    sharing: textIn(sharing),
-    needs: Object.keys(amounts).length ? amounts : undefined,
-    row: textIn(row),
-    position: textIn(position),
-    devices: feeds.names(),
-  };
+/** Fills the form in, and presses Try. */
+export function tryRequest(request) {
+  startAfresh(shown.hall, request);
+  byId("place").scrollIntoView({ block: "nearest" });
+  form.requestSubmit(form.querySelector('[value="try"]'));
 }
 
 // Enter presses the first button, Try, so a slip of the keyboard stores nothing.
 onSubmit(form, async ({ value: action }) => {
-  const [hall, request] = [shown.hall, requestInForm()];
+  const [hall, request] = [shown.hall, fields.request()];
   const tell = (...what) => shown.hall?.name === hall.name && show(...what);
   const done = (racks) => {
     if (shown.hall?.name === hall.name) startAfresh(shown.hall);
     tell(placed(racks), { placed: racks });
   };
+  const offer = (selector, text) =>
+    element(selector, { type: "button", onclick: () => makeRoom(hall, request, done, () => tell(null)) }, text);
   tell(note("info", action === "count" ? "Counting…" : "Looking for room…"));
   try {
     if (action === "count") {
@@ -116,17 +71,13 @@ onSubmit(form, async ({ value: action }) => {
       tell(headroom(found, request));
     } else if (action === "try") {
       const racks = await send(hall, request, true);
-      tell(wouldFit(racks), { tried: racks });
+      tell(wouldFit(racks, offer("button.plain", "Reserve the room…")), { tried: racks });
     } else {
       done(await send(hall, request, false));
     }
   } catch (problem) {
-    const offer = element(
-      "button.primary",
-      { type: "button", onclick: () => makeRoom(hall, request, done) },
-      "Make room",
-    );
-    tell(explain(problem, request, MOVES_MAY_HELP.includes(problem.code) && offer), { blockedBy: problem.blocked_by });
+    const help = MOVES_MAY_HELP.includes(problem.code) && offer("button.primary", "Make room");
+    tell(explain(problem, request, help), { blockedBy: problem.blocked_by });
   }
   await refresh();
 });
@@ -138,10 +89,13 @@ async function send(hall, request, isDryRun) {
 }
 
 /** The state already says what is too large. Asking anyway would count as a refusal in the service's metrics. */
-async function checkRoom(hall, { id, count: racks, group, power_kw, ...particulars }) {
+async function checkRoom(hall, { id, count: racks, group, power_kw, labels, ...particulars }) {
   const isTooLarge = (state) => Math.round(power_kw * 1000) > Math.round(state.largest_placeable_kw * 1000);
   const mayBeRepeat = api.isAnyUnanswered() || inventory.racks?.some((rack) => [id, `${id}-1`].includes(rack.id));
-  if (Object.values(particulars).some(Boolean) || mayBeRepeat || !isTooLarge(hall.state)) return;
+  // Only the service can say whether a work order or a sustained limit is the cause.
+  const needsCause = hall.orders.length || hall.tree.some(hasSustainedLimit);
+  if (needsCause || Object.values(particulars).some((value) => value !== undefined)) return;
+  if (mayBeRepeat || !isTooLarge(hall.state)) return;
   const state = await api.getState(hall.name);
   if (!isTooLarge(state)) return;
   const left = hall.rows.length ? await api.getHeadroom(hall.name, { power_kw, group }) : { fits: 0 };
@@ -166,8 +120,8 @@ function eachPlace(racks) {
   );
 }
 
-function wouldFit(racks) {
-  const caution = element("p", {}, "Nothing is stored until you press Place.");
+function wouldFit(racks, reserve) {
+  const caution = element("p", {}, "Nothing is stored until you press Place. ", reserve);
   if (racks.length > 1) return answer("info", `${count(racks.length, "rack")} would fit`, eachPlace(racks), caution);
   return answer("info", [`${kw(racks[0].power_kw)} would go on `, placeOf(racks[0])], caution);
 }

@@ -1,30 +1,58 @@
-// The hall's racks, newest first, and the way to import, export or change them.
+// The hall's racks, newest first, and the way to import, export, change or release them.
 
 import * as api from "../core/api.js";
 import { byId, element, emptyRow, fill, joined, named, tag } from "../core/dom.js";
-import { exactly } from "../core/format.js";
+import { count, exactly, kw } from "../core/format.js";
 import { inventory, isPartial, readAll, watchInventory } from "../core/inventory.js";
+import { flagsOf, labelsOf, matching, sought, watchSearch } from "../core/search.js";
 import { shown, watchHall } from "../core/store.js";
 import { importRacks } from "../dialogs/import.js";
 import { editRack } from "../dialogs/rack.js";
-import { filterOf, Pager } from "../parts/pager.js";
+import { releaseRacks } from "../dialogs/release.js";
+import { Pager } from "../parts/pager.js";
 import { explain } from "../parts/refusals.js";
+import { Sorter } from "../parts/sorter.js";
 
 const ROWS_ON_A_PAGE = 15;
+const KEYS = {
+  name: (rack) => rack.id,
+  power: (rack) => rack.power_kw,
+  devices: (rack) => rack.devices.join(" "),
+  position: (rack) => rack.position,
+  group: (rack) => notesOf(rack).join(" "),
+};
 
-const [filter, news] = ["rack-filter", "rack-news"].map(byId);
+const [news, tickAll, release] = ["rack-news", "tick-all", "release-ticked"].map(byId);
 const pager = new Pager(byId("rack-pager"), ROWS_ON_A_PAGE, draw);
+const sorter = new Sorter(byId("racks"), KEYS, () => pager.turnTo(0));
 const tell = (...notes) => fill(news, notes);
+
+/** The ids of the racks that are ticked. They stay so from one search to the next. */
+let ticked = new Set();
 
 watchHall((_, isAnother) => {
   if (!isAnother) return draw();
-  filter.value = "";
+  ticked.clear();
+  sorter.reset();
   tell();
   pager.turnTo(0);
 });
-watchInventory(draw);
+watchInventory(() => {
+  // A later rack may take the name of one that is gone.
+  if (inventory.racks) ticked = new Set(tickedRacks().map((rack) => rack.id));
+  draw();
+});
+watchSearch(() => pager.turnTo(0));
 
-filter.addEventListener("input", () => pager.turnTo(0));
+const tickedRacks = () => inventory.racks.filter((rack) => ticked.has(rack.id));
+
+function tick(racks, isTicked) {
+  for (const { id } of racks) ticked[isTicked ? "add" : "delete"](id);
+  draw();
+}
+
+tickAll.addEventListener("change", () => tick(matching(), tickAll.checked));
+release.addEventListener("click", () => releaseRacks(shown.hall, tickedRacks(), tell));
 byId("open-import").addEventListener("click", openImport);
 for (const format of ["csv", "xlsx"]) byId(`export-${format}`).addEventListener("click", () => download(format));
 
@@ -32,23 +60,16 @@ export function openImport() {
   importRacks(shown.hall, tell);
 }
 
-/** Lists the racks that have this word among their tags. */
-export function listRacksThatAre(word) {
-  filter.value = word;
-  pager.turnTo(0);
-  filter.focus();
-}
-
 function draw() {
   const { state } = shown.hall;
-  const flagged = { unprotected: new Set(state.unprotected), unlocated: new Set(state.unlocated) };
-  const flagsOf = (rack) => Object.keys(flagged).filter((flag) => flagged[flag].has(rack.id));
-  const matches = filterOf(filter);
-  const wordsOf = (rack) => [rack.id, rack.position, rack.group, ...rack.devices, ...labelsOf(rack), ...flagsOf(rack)];
-  const racks = (inventory.racks ?? []).filter((rack) => matches(wordsOf(rack).join(" ")));
-  const page = pager.slice(racks).map((rack) => row(rack, flagsOf(rack)));
+  const racks = matching();
+  const page = pager.slice(sorter.sorted(racks)).map(row);
+  tickAll.checked = racks.length > 0 && racks.every((rack) => ticked.has(rack.id));
+  release.hidden = !ticked.size || !inventory.racks;
+  fill(release, `Release ${count(ticked.size, "rack")}…`);
+  fill(byId("rack-facts"), sought() && `${exactly(racks.length)} of ${exactly(state.demand_count)} match the search`);
   const whyEmpty = state.demand_count ? "No rack matches." : "No racks yet. Place one, or import a sheet.";
-  fill(byId("rack-rows"), page.length ? page : emptyRow(5, inventory.racks ? whyEmpty : "Reading the racks…"));
+  fill(byId("rack-rows"), page.length ? page : emptyRow(6, inventory.racks ? whyEmpty : "Reading the racks…"));
   fill(
     byId("rack-coverage"),
     inventory.problem && explain(inventory.problem),
@@ -59,27 +80,41 @@ function draw() {
   );
 }
 
-const labelsOf = (rack) => Object.entries(rack.labels).map(([name, value]) => `${name}=${value}`);
+const notesOf = (rack) => [...(rack.group ? [`group ${rack.group}`] : []), ...labelsOf(rack)];
 
-function row(rack, flags) {
+/** The kind and the words of the tag for each flag. */
+const TAGS = {
+  lost: (_, live) => ["bad", live ? "too few feeds" : "cut off"],
+  shed: (toKw) => ["warn", toKw ? `cap at ${kw(toKw)}` : "shut off"],
+  held: (order) => ["info", order.id],
+};
+
+function row(rack) {
   const isDown = (device) => shown.hall.failure?.down.has(device);
   const feeds = rack.devices.map((device) => element(isDown(device) ? "s" : "span", {}, named(device)));
   const live = rack.devices.filter((device) => !isDown(device)).length;
+  const flags = flagsOf(rack);
   const remarks = [
     rack.sharing === "standby" && tag("muted", "standby"),
-    live < rack.min_cords
-      ? tag("bad", live ? "too few feeds" : "cut off")
-      : live === 1 && live < rack.devices.length && tag("warn", "one feed"),
-    flags.map((flag) => tag("warn", flag)),
+    !flags.includes("lost") && live === 1 && live < rack.devices.length && tag("warn", "one feed"),
+    flags.map((flag) => tag(...(TAGS[flag]?.(shown.hall.flagged[flag].get?.(rack.id), live) ?? ["warn", flag]))),
   ];
   const edit = {
     onclick: () => editRack(shown.hall, rack, tell),
     title: "Change or release it",
-    "data-focus": rack.id,
+    "data-focus": `rack ${rack.id}`,
   };
+  const box = element("input", {
+    type: "checkbox",
+    checked: ticked.has(rack.id) ? "" : null,
+    "aria-label": `Tick ${rack.id}`,
+    "data-focus": `tick ${rack.id}`,
+    onchange: () => tick([rack], box.checked),
+  });
   return element(
     "tr",
     {},
+    element("td.ticks", {}, box),
     element(
       "th",
       { scope: "row" },
@@ -87,9 +122,9 @@ function row(rack, flags) {
       !rack.movable && tag("muted", "fixed"),
     ),
     element("td.figure", {}, exactly(rack.power_kw)),
-    element("td", {}, joined(feeds, " + "), remarks),
+    element("td.feeds", {}, joined(feeds, " + "), remarks),
     element("td.on-floor", {}, rack.position && named(rack.position)),
-    element("td.quiet.minor", {}, joined([rack.group && `group ${rack.group}`, ...labelsOf(rack)].filter(Boolean))),
+    element("td.quiet.minor", {}, joined(notesOf(rack))),
   );
 }
 

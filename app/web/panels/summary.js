@@ -1,17 +1,24 @@
 // The hall's totals, and anything that is wrong with it.
 
-import { byId, element, fill, joined, list, named, note, withButton } from "../core/dom.js";
+import { byId, element, fill, list, named, note, someOf, withButton } from "../core/dom.js";
 import { count, exactly, kw, percent, roughly } from "../core/format.js";
+import { searchFor } from "../core/search.js";
 import { shown, watchHall } from "../core/store.js";
-import { repair } from "../dialogs/work-order.js";
+import { repair } from "../dialogs/plan.js";
+import { showOrder, whyBlocked } from "../dialogs/work-order.js";
+import { limitName } from "../parts/limits.js";
 import { overLimit } from "../parts/refusals.js";
-import { listRacksThatAre, openImport } from "./racks.js";
+import { freeKw, shares, strandedKw, total } from "../parts/totals.js";
+import { openImport } from "./racks.js";
 
 const MOST_VIOLATIONS_LISTED = 5;
-const MOST_RACKS_NAMED = 5;
-const CAUSES = { cabling: "how racks are cabled", closed: "closed parts", cooling_kw: "cooling", power_kw: "power caps" };
+const CAUSES = new Map([
+  ["cabling", "how racks are cabled"],
+  ["closed", "closed parts"],
+  ["positions", "lack of positions"],
+]);
 
-watchHall(({ spec, state }) => {
+watchHall(({ spec, state, orders }) => {
   const closed = state.devices.filter((device) => device.closed).length;
   const facts = [count(state.devices.length, "device"), closed && `${closed} closed`, `policy ${spec.policy}`];
   fill(byId("hall-facts"), [...facts, `version ${state.version}`].filter(Boolean).join(" · "));
@@ -20,39 +27,44 @@ watchHall(({ spec, state }) => {
   fill(
     byId("totals"),
     total("Placed", roughly(state.placed_kw), `${count(state.demand_count, "rack")}, ${ofUsable}`, "placed"),
-    total("Free", roughly(state.free_kw), `At most, with no rack moved${state.loose ? "; a loose ceiling" : ""}`, "free"),
-    total("Stranded", roughly(state.stranded_kw), causes(state.stranded_by), "stranded"),
+    orders.length > 0 &&
+      total("Held", roughly(state.held_kw), `For ${count(orders.length, "open work order")}`, "held"),
+    total("Free", roughly(freeKw(state)), whatFits(state), "free"),
+    total("Stranded", roughly(strandedKw(state)), causes(state), "stranded"),
     total("Largest placeable", exactly(state.largest_placeable_kw), "The largest rack that fits now"),
   );
-  const shares = ["placed", "free", "stranded"].filter((share) => state[`${share}_kw`] > 0);
-  fill(
-    byId("shares"),
-    shares.map((share) => element(`i.${share}`, { "--size": state[`${share}_kw`] * 1000 })),
-  );
+  fill(byId("shares"), shares(state));
   fill(
     byId("notices"),
     !state.demand_count &&
       withButton(note("info", "This hall is empty. If it has racks, record them first."), "Import racks…", openImport),
     brokenLimits(state.violations),
+    orders.filter((order) => order.blocked).map(blockedOrder),
     racksThatAre("unprotected", state.unprotected, "one failure could lose"),
     racksThatAre("unlocated", state.unlocated, "nothing is placed until a position is given to"),
     (spec.warnings ?? []).map((text) => note("warn", text)),
   );
 });
 
-function causes(strandedBy) {
-  const parts = Object.entries(strandedBy).map(([cause, power]) => `${roughly(power)} by ${CAUSES[cause] ?? cause}`);
-  return parts.join(", ") || "Out of reach of any rack";
+function whatFits(state) {
+  const say = (text) => element("b", {}, text);
+  if (!freeKw(state)) return say(state.free_kw ? "No ordinary rack fits" : "The hall is full");
+  if (state.largest_placeable_kw * state.demand_count < state.placed_kw)
+    return [say("No average rack fits"), ": only smaller ones"];
+  return `At most, with no rack moved${state.loose ? "; a loose ceiling" : ""}`;
 }
 
-function total(title, figure, meaning, swatch) {
-  return element(
-    "div",
-    {},
-    element("dt", {}, swatch && element(`i.swatch.${swatch}`), title),
-    element("dd.amount", {}, figure, element("small", {}, " kW")),
-    element("dd.quiet", {}, meaning),
+function causes(state) {
+  const cause = ([name, power]) => `${roughly(power)} by ${CAUSES.get(name) ?? limitName(name)}`;
+  const special = state.free_kw > freeKw(state) && `${roughly(state.free_kw)} that only special racks might use`;
+  return (
+    [...Object.entries(state.stranded_by).map(cause), special].filter(Boolean).join(", ") || "Out of reach of any rack"
   );
+}
+
+function blockedOrder(order) {
+  const title = element("strong", {}, "The work order ", named(order.id), " is blocked. ");
+  return withButton(note("bad", title, whyBlocked(order.blocked)), "Open it…", () => showOrder(order));
 }
 
 function brokenLimits(violations) {
@@ -66,8 +78,7 @@ function brokenLimits(violations) {
 
 function racksThatAre(flag, ids, consequence) {
   if (!ids.length) return null;
-  const rest = ids.length > MOST_RACKS_NAMED && ` and ${count(ids.length - MOST_RACKS_NAMED, "other")}`;
   const title = element("strong", {}, `${count(ids.length, `${flag} rack`)}: `);
-  const message = note("warn", title, `${consequence} `, joined(ids.slice(0, MOST_RACKS_NAMED).map(named)), rest, ".");
-  return withButton(message, "List them", () => listRacksThatAre(flag));
+  const message = note("warn", title, `${consequence} `, someOf(ids.map(named)), ".");
+  return withButton(message, "List them", () => searchFor(`is:${flag}`));
 }

@@ -1,18 +1,16 @@
-// One line on whether the hall survives: any failure, or the one on show.
+// Whether the hall survives any failure and what that assumes, or what the failure on show does.
 
-import { byId, element, fill, joined, named, note, withButton } from "../core/dom.js";
-import { count, kw } from "../core/format.js";
+import { byId, element, fill, list, named, note, someOf } from "../core/dom.js";
+import { count, kw, percent, roughly, signed } from "../core/format.js";
+import { searchFor } from "../core/search.js";
 import { go, shown, watchHall } from "../core/store.js";
+import { failoverShare, isOver, loadInFailure, toShed, unshed } from "../core/tree.js";
 import { editDevice } from "../dialogs/device.js";
 
 const HINT = "Select a device to see the hall without it, or to change it. Nothing is switched.";
+const MOST_LISTED = 5;
 
-const MOST_DEVICES_NAMED = 8;
-
-watchHall(({ state, failure }) => {
-  const firm = state.devices.filter((device) => !device.can_fail).map((device) => device.id);
-  fill(byId("verdict"), failure ? duringFailure(failure, firm) : asItStands(state, firm));
-});
+watchHall((hall) => fill(byId("verdict"), hall.failure ? duringFailure(hall) : asItStands(hall)));
 
 addEventListener("keydown", (event) => {
   const isTaken = event.target.matches("input, select") || document.querySelector("dialog[open]");
@@ -21,52 +19,169 @@ addEventListener("keydown", (event) => {
 
 const restore = () => go(shown.hall.name);
 
-const verdict = (kind, title, ...more) => note(kind, element("strong", {}, title), element("p", {}, more));
+const section = (title, ...content) => element("div", {}, element("h2", {}, title), content);
+const names = (devices) => someOf(devices.map((device) => named(device.id)));
+const largestFirst = (devices, amountOf) => devices.toSorted((one, other) => amountOf(other) - amountOf(one));
+const action = (selector, text, onclick, key = text) => element(selector, { onclick, "data-focus": key }, text);
 
-function assumedUp(ids) {
-  const rest = ids.length > MOST_DEVICES_NAMED && ` and ${count(ids.length - MOST_DEVICES_NAMED, "other")}`;
-  return ids.length > 0 && ["Assumed to stay up: ", joined(ids.slice(0, MOST_DEVICES_NAMED).map(named)), rest, ". "];
+function asItStands({ name, tree, state }) {
+  const [tightest] = largestFirst(tree, (device) => failoverShare(device));
+  const cause = tightest.worst_failure;
+  return [
+    survival(state, tree),
+    assumptions(tree, null),
+    cause &&
+      section(
+        "Tightest failure",
+        [
+          named(tightest.id),
+          ` reaches ${percent(failoverShare(tightest))} of its failover limit if `,
+          named(cause),
+          " fails. ",
+        ],
+        action("button.plain", "Show it", () => go(name, cause)),
+      ),
+    element("p.quiet", {}, HINT),
+  ];
 }
 
-/** `firm` are the ids of the devices that cannot fail. */
-function asItStands({ violations, unprotected }, firm) {
-  const hint = [assumedUp(firm), HINT];
-  if (!violations.length && unprotected.length) {
-    return verdict(
-      "warn",
-      `No device is over a limit, but one failure could lose ${count(unprotected.length, "rack")}`,
-      hint,
-    );
-  }
-  const survives = `The hall survives the loss of any one device${firm.length ? " that can fail" : ""}`;
-  if (!violations.length) return verdict("good", survives, hint);
+function survival({ violations, unprotected }, tree) {
+  const say = (kind, text) => note(kind, element("strong", {}, text));
   const over = new Set(violations.map((broken) => broken.device));
-  return verdict(
-    "bad",
-    `${count(over.size, violations.some((broken) => broken.resource) ? "part" : "device")} over a limit`,
-    hint,
+  const kind = violations.some((broken) => broken.resource) ? "part" : "device";
+  if (over.size) return say("bad", `${count(over.size, kind)} over a limit`);
+  if (unprotected.length)
+    return say("warn", `No device is over a limit, but one failure could lose ${count(unprotected.length, "rack")}`);
+  const which = tree.every((device) => device.can_fail) ? "" : " that can fail";
+  const proviso = tree.some((device) => toShed(device)) ? ", if load is shed" : "";
+  return say("good", `The hall survives the loss of any one device${which}${proviso}`);
+}
+
+function assumptions(tree, failure) {
+  const live = tree.filter((device) => !failure?.down.has(device.id));
+  const firm = live.filter((device) => !device.can_fail);
+  const shedding = failure
+    ? []
+    : largestFirst(
+        live.filter((device) => toShed(device)),
+        (device) => toShed(device),
+      );
+  const isAboveCapacity = (device) =>
+    (failure ? loadInFailure(device, failure) : device.failover_kw) > device.capacity_kw;
+  const onTrust = live.filter((device) => !device.sustained_kw && isAboveCapacity(device));
+  const lead = (text) => element("b", {}, `${text}: `);
+  const lines = [
+    firm.length > 0 && [lead("Assumed to stay up"), names(firm), "."],
+    shedding.length > 0 && [
+      lead("Load must be shed"),
+      someOf(shedding.map((device) => [`up to ${roughly(toShed(device))} kW from `, named(device.id)])),
+      ". Twinfeed says what to cut, and switches nothing.",
+    ],
+    onTrust.length > 0 && [
+      lead("Not checked"),
+      [
+        "how long ",
+        names(largestFirst(onTrust, (device) => device.capacity_kw)),
+        " can run above capacity. Give a sustained limit if a failover limit is a short-term rating.",
+      ],
+    ],
+  ].filter(Boolean);
+  return lines.length > 0 && section("What this assumes", list(lines));
+}
+
+function duringFailure(hall) {
+  const { tree, failure } = hall;
+  const failed = tree.find((device) => device.id === failure.failed);
+  const live = tree.filter((device) => !failure.down.has(device.id));
+  const transfers = Map.groupBy(
+    live.filter((device) => failure.byId.get(device.id)?.on_alternate),
+    (device) => device.alternate,
+  );
+  const lost = failure.demands_lost;
+  return [
+    outcome(failed, live, failure),
+    element(
+      "div.fields",
+      {},
+      action("button", "Restore", restore),
+      action("button", "Change device…", () => editDevice(hall, failed)),
+    ),
+    lost.length > 0 && section("Racks lost", someOf(lost.map(named)), ". ", listThem("lost")),
+    (failure.shed.length > 0 || !failure.shed_is_enough) && cuts(live, failure),
+    transfers.size > 0 &&
+      section("Transfers", list([...transfers].map(([id, some]) => [names(some), " to ", named(id)]))),
+    gains(live, failure),
+    assumptions(tree, failure),
+  ];
+}
+
+const listThem = (flag) => action("button.plain", "List them", () => searchFor(`is:${flag}`), flag);
+
+function outcome(failed, live, failure) {
+  const { safe, single_fed_demands: singleFed, demands_lost: lost, shed } = failure;
+  const margin = (device) => failure.byId.get(device.id)?.margin_kw ?? device.failover_kw;
+  const [tightest] = largestFirst(live, (device) => -margin(device));
+  const result = safe
+    ? `every other device stays within its limit${shed.length ? ", if load is shed" : ""}`
+    : `${count(live.filter((device) => isOver(device, failure)).length, "device")} overloaded`;
+  const isOverloaded = tightest && margin(tightest) < 0;
+  return note(
+    !safe || lost.length ? "bad" : shed.length ? "warn" : "info",
+    element("strong", {}, "If ", named(failed.id), ` fails: ${live.length ? result : "no device has power"}`),
+    element(
+      "p",
+      {},
+      lost.length ? `${count(lost.length, "rack")} lost. ` : "No rack is lost. ",
+      singleFed.length > 0 && `${count(singleFed.length, "rack")} left on one feed. `,
+      isOverloaded && ["Worst: ", named(tightest.id), `, ${kw(-margin(tightest))} over. `],
+      tightest && safe && ["Least margin: ", named(tightest.id), `, ${kw(margin(tightest))}. `],
+      !failed.can_fail && "Its loss is not planned for.",
+    ),
   );
 }
 
-function duringFailure({ failed, safe, devices, single_fed_demands: singleFed, demands_lost: lost, down }, firm) {
-  const running = devices.filter((device) => !device.down).sort((one, other) => one.margin_kw - other.margin_kw);
-  const { id, margin_kw: margin } = running[0] ?? {};
-  const tightest = id && [safe ? "Least margin: " : "Worst: ", named(id), `, ${kw(Math.abs(margin))}`];
-  const over = running.filter((device) => device.margin_kw < 0);
-  const outcome = safe ? "every other device stays within its limit" : `${count(over.length, "device")} overloaded`;
-  const message = verdict(
-    safe && !lost.length ? "info" : "bad",
-    ["If ", named(failed), ` fails: ${running.length ? outcome : "no device has power"}`],
-    `${count(singleFed.length, "rack")} left on one feed. `,
-    lost.length > 0 && `${count(lost.length, "rack")} lost. `,
-    tightest && [tightest, safe ? ". " : " over. "],
-    firm.includes(failed) && "Its loss is not planned for. ",
-    assumedUp(firm.filter((device) => !down.has(device))),
+function cuts(live, failure) {
+  const { shed } = failure;
+  const [off, capped] = [shed.filter((cut) => !cut.to_kw), shed.filter((cut) => cut.to_kw)];
+  const stillOver = live.filter((device) => unshed(device, failure));
+  const lines = [
+    capped.length > 0 && ["Cap ", someOf(capped.map((cut) => [named(cut.id), ` at ${kw(cut.to_kw)}`])), "."],
+    off.length > 0 && ["Shut off ", someOf(off.map((cut) => named(cut.id))), "."],
+    stillOver.length > 0 && [
+      element("b", {}, shed.length ? "That is not enough: " : "No rack can be shed to help: "),
+      someOf(
+        stillOver.map((device) => [
+          named(device.id),
+          ` stays ${roughly(unshed(device, failure))} kW over its sustained limit`,
+        ]),
+      ),
+      ".",
+    ],
+  ];
+  return section("What must be shed", list(lines.filter(Boolean)), shed.length > 0 && listThem("shed"));
+}
+
+function gains(live, failure) {
+  const gain = (device) => loadInFailure(device, failure) - device.load_kw;
+  const gaining = largestFirst(
+    live.filter((device) => gain(device) > 0),
+    gain,
   );
-  const edit = () =>
-    editDevice(
-      shown.hall,
-      shown.hall.tree.find((device) => device.id === failed),
+  const row = (device) =>
+    element(
+      isOver(device, failure) ? "tr.over" : "tr",
+      {},
+      element("th", { scope: "row" }, named(device.id)),
+      element("td.figure", {}, `${signed(gain(device))} kW`),
+      element("td.figure", {}, `to ${percent(failoverShare(device, failure))}`),
     );
-  return withButton(withButton(message, "Change device…", edit), "Restore", restore);
+  return (
+    gaining.length > 0 &&
+    section(
+      "Where the power goes",
+      element("table.rows", {}, element("tbody", {}, gaining.slice(0, MOST_LISTED).map(row))),
+      gaining.length > MOST_LISTED &&
+        element("p.quiet", {}, `And ${count(gaining.length - MOST_LISTED, "more device")}.`),
+    )
+  );
 }

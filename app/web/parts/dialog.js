@@ -51,6 +51,7 @@ export class Dialog {
 
   say(...notes) {
     fill(this.#news, notes);
+    if (this.#news.hasChildNodes()) this.#news.scrollIntoView({ block: "nearest" });
   }
 
   /** A refusal is explained in the dialog, which stays open. */
@@ -68,8 +69,8 @@ export class Dialog {
 }
 
 /** Asks before a step that cannot be undone. */
-export function confirmThat(title, consequence, verb, act) {
-  const dialog = new Dialog(title);
+export function confirmThat(title, consequence, verb, act, exit = "Cancel") {
+  const dialog = Object.assign(new Dialog(title), { exit });
   const confirmed = async () => {
     await act();
     dialog.close();

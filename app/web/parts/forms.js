@@ -28,6 +28,15 @@ export const countField = (label, properties) =>
     ...properties,
   });
 
+export const linesField = (label, properties) =>
+  labelled("label", label, element("textarea", { rows: 2, spellcheck: false }), properties);
+
+/** Has a text field suggest the options of the datalist with this id. */
+export function suggesting(list, field) {
+  field.control.setAttribute("list", list);
+  return field;
+}
+
 export const fileField = (label, properties) =>
   labelled("label", label, element("input", { type: "file", accept: ".csv,.tsv,.txt,.xlsx,text/csv" }), properties);
 
@@ -50,3 +59,9 @@ export const textIn = (field) => field.control.value.trim() || undefined;
 export const numberIn = (field) => textIn(field) && Number(textIn(field));
 export const isTicked = (field) => field.control.checked;
 export const isChanged = ({ control }) => control.value.trim() !== control.defaultValue;
+
+/** The values of those `fields` that were changed, by name. One that was emptied is null, which restores its default. */
+export function changesIn(fields, valueIn) {
+  const changed = Object.entries(fields).filter(([, field]) => isChanged(field));
+  return Object.fromEntries(changed.map(([name, field]) => [name, valueIn(field) ?? null]));
+}

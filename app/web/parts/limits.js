@@ -13,6 +13,7 @@ const RESOURCES = new Map([
 const LIMITS = new Map([
   ...RESOURCES,
   ["max_rack_kw", "rack size"],
+  ["sustained", "sustained limit"],
   ["request", "not asked for"],
   ["group", "group elsewhere"],
   ["cords", "too few feeds"],

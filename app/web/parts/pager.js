@@ -42,9 +42,3 @@ export class Pager {
     return element("button", { onclick, "aria-disabled": !isPossible, "data-focus": text }, text);
   }
 }
-
-/** A test for whether a text holds every word that was typed into the input. */
-export function filterOf(input) {
-  const words = input.value.toLowerCase().split(/\s+/);
-  return (text) => words.every((word) => text.toLowerCase().includes(word));
-}

@@ -1,11 +1,12 @@
 // The controls that describe a rack, the same for a new one as for one that is changed.
 
-import { element } from "../core/dom.js";
 import { amountIn, COOLING, POWER, resourcesOf } from "../core/rows.js";
-import { choiceField, figureField, inLine, isChanged, numberIn, textField, textIn } from "./forms.js";
+import { choiceField, countField, figureField, inLine, isChanged, numberIn, textField, textIn } from "./forms.js";
+import { NameFields, PairFields } from "./growing-fields.js";
 import { resourceTitle } from "./limits.js";
 
 const MOST_CORDS = 6;
+const LONGEST_LABEL = 256;
 
 const SHARING = [
   ["even", "Cords share evenly"],
@@ -15,57 +16,46 @@ const SHARING = [
 export const sharingField = (properties, ...firstChoices) =>
   choiceField("Sharing", [...firstChoices, ...SHARING], properties);
 
-/** One field for each cord, and one more whenever the last is filled in. */
-export class FeedFields {
-  node = inLine();
-  #fields = [];
+export const minCordsField = (properties) =>
+  countField("Live cords needed", { placeholder: "1", title: "With fewer, the rack is lost", ...properties });
 
-  constructor(devices = []) {
-    for (const device of devices) this.#add(device);
-    do this.#add("");
-    while (this.#fields.length < 2);
-    this.node.addEventListener("input", () => textIn(this.#fields.at(-1)) && this.#add(""));
-  }
+export const shedField = (properties) =>
+  figureField("Can be shed to (kW)", {
+    placeholder: "not at all",
+    title: "The least that it can be cut to in a failure: 0 if it may be shut off",
+    ...properties,
+  });
 
-  /** Undefined if none is named. */
-  names() {
-    const names = this.#fields.map(textIn).filter(Boolean);
-    return names.length ? names : undefined;
-  }
-
-  isChanged() {
-    return this.#fields.some(isChanged);
-  }
-
-  #add(defaultValue) {
-    if (this.#fields.length === MOST_CORDS) return;
-    const field = textField(`Feed ${this.#fields.length + 1}`, { defaultValue });
-    field.control.setAttribute("list", "leaves");
-    this.#fields.push(field);
-    this.node.append(field);
+export class FeedFields extends NameFields {
+  constructor(devices = [], most = MOST_CORDS) {
+    super("Feed", devices, { list: "leaves", fewest: 2, most });
   }
 }
 
-/** One field for each resource that the hall's zones limit, but for power, which has its own. */
+export class LabelFields extends PairFields {
+  constructor(labels = {}) {
+    const make = (number, name, value) => [
+      textField(`Label ${number}`, { defaultValue: name }),
+      textField(`Value ${number}`, { defaultValue: value, maxLength: LONGEST_LABEL }),
+    ];
+    super(labels, make, (field) => field.control.value);
+  }
+}
+
+/** One field for each resource that the zones limit, but for power, which has its own. */
 export class NeedFields {
   #fields;
 
-  constructor({ state }, needs = {}) {
-    const resources = resourcesOf(state).filter((resource) => resource !== POWER);
-    this.#fields = resources.map((resource) => {
+  constructor(zones, needs = {}) {
+    this.resources = resourcesOf({ zones }).filter((resource) => resource !== POWER);
+    this.#fields = this.resources.map((resource) => {
       const placeholder = resource === COOLING ? "its power" : "none";
       return [
         resource,
         figureField(resourceTitle(resource), { placeholder, defaultValue: amountIn(needs, resource) ?? "" }),
       ];
     });
-    this.node =
-      this.#fields.length > 0 &&
-      element(
-        "div.fields",
-        {},
-        this.#fields.map(([, field]) => field),
-      );
+    this.node = this.#fields.length > 0 && inLine(this.#fields.map(([, field]) => field));
   }
 
   amounts() {

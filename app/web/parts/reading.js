@@ -31,6 +31,8 @@ const FIELDS = {
   failover_kw: "Failover limit, in kW",
   failover_kva: "Failover limit, in kVA",
   base_load_kw: "Base load, in kW",
+  sustained_kw: "Sustained limit, in kW",
+  shed_to_kw: "Can be shed to, in kW",
   min_cords: "Fewest live cords",
   ignore: "Leave out",
 };

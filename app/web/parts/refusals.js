@@ -1,9 +1,9 @@
 // Why something was refused, worked out from the problem's code and fields.
 
 import { Problem } from "../core/api.js";
-import { element, joined, list, named, note } from "../core/dom.js";
+import { element, joined, list, named, note, someOf } from "../core/dom.js";
 import { kw } from "../core/format.js";
-import { blockedRows } from "./limits.js";
+import { blockedRows, limitName } from "./limits.js";
 
 /** For a limit that is broken (`verb` "is") or that a rack would break ("would be"). */
 export const overLimit = ({ device, limit, failed_device, excess_kw, resource }, verb) => [
@@ -12,16 +12,21 @@ export const overLimit = ({ device, limit, failed_device, excess_kw, resource },
     ? [` ${verb} ${excess_kw} over its limit on `, named(resource)]
     : ` ${verb} ${kw(excess_kw)} over its ${limit} limit`,
   failed_device && [" if ", named(failed_device), " failed"],
+  limit === "sustained" && ", with every rack shed that can be",
   ".",
 ];
 
+export const MOVES_MAY_HELP = ["no_capacity", "pair_overloaded", "zone_overloaded", "position_taken"];
+
 /** A title and a reason for each code. Without a reason, the service's own words serve. */
 const EXPLANATIONS = {
-  no_capacity: ({ largest_placeable_kw: largest, blocked_by: blockedBy }, request) => {
+  no_capacity: ({ largest_placeable_kw: largest, blocked_by: blockedBy, detail }, request) => {
     const limit = largest > 0 ? `The largest rack that fits is ${kw(largest)}.` : "Nothing more fits.";
     const isTooLarge = request?.power_kw > largest;
     if (blockedBy?.rows.not_searched) return ["No room was found"];
     if (blockedBy && request) return ["No room", ["Every row is ruled out. ", isTooLarge && limit]];
+    // The service's own words say when a sustained limit is the cause.
+    if (detail && !blockedBy) return ["No room"];
     const reason = () =>
       `No open pair can take ${kw(request.power_kw)} within its limits, in normal running and in every failure. `;
     // Otherwise it was several racks that did not fit together, other cords, or a strict policy that stopped.
@@ -42,6 +47,8 @@ const EXPLANATIONS = {
   unsafe_change: () => ["That would leave racks unsafe"],
   precondition_failed: () => ["Someone else has changed the hall", "Nothing was stored. Cancel, look, and try again."],
   stale_plan: () => ["The hall has changed since this plan was made", "Nothing was stored."],
+  held_by_work_order: () => ["A work order is in the way"],
+  step_out_of_turn: () => ["That step is not the next"],
   forbidden: () => ["Not allowed"],
   unauthorized: () => ["The key is no longer valid", "Reload the page to give another."],
   no_answer: () => ["No answer from the service", "It may or may not have acted. Sending the same again is safe."],
@@ -61,5 +68,17 @@ export function explain(problem, request, offer) {
   const [title, reason] = EXPLANATIONS[problem.code]?.(problem, request) ?? ["Refused"];
   const rack = reason && problem.demand && !request && ["Rack ", named(problem.demand), ": "];
   const rows = request && problem.blocked_by && blockedRows(problem.blocked_by);
-  return note("bad", element("strong", {}, title), element("p", {}, rack, reason || problem.detail), rows, offer);
+  const held = reason &&
+    problem.work_orders && [" That counts the room held by ", someOf(problem.work_orders.map(named)), "."];
+  return note("bad", element("strong", {}, title), element("p", {}, rack, reason || problem.detail, held), rows, offer);
+}
+
+/** In a few words, for a list of halls. */
+export function whyNot({ code, detail, blocked_by: blockedBy, largest_placeable_kw: largest, proved }, request) {
+  if (code === "demand_too_large") return "too large, even if it were empty.";
+  if (code !== "no_capacity" || !proved) return detail;
+  const limits = Object.keys(blockedBy?.rows ?? {}).map((limit) => named(limitName(limit)));
+  const most = largest > 0 ? `The largest rack that fits is ${kw(largest)}.` : "Nothing more fits.";
+  const isTooLarge = request.power_kw > largest;
+  return [limits.length ? ["ruled out by ", joined(limits), ". "] : "no room. ", isTooLarge && most];
 }
