@@ -51,7 +51,6 @@ bench: .venv/.dev
 	$(BIN)/python -m benchmarks.planning
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.across_halls
-	$(BIN)/python -m benchmarks.search
 	$(BIN)/python -m benchmarks.hardest
 	$(BIN)/python -m benchmarks.first_start
 	$(BIN)/python -m benchmarks.soak

@@ -3,6 +3,7 @@
 import json
 import statistics
 import sys
+import time
 
 from benchmarks.floor_cases import Case
 from benchmarks.floor_designs import Json
@@ -10,6 +11,7 @@ from benchmarks.serving import Caller, as_group, put, servers
 from tests.support.processes import Server
 
 _HALLS = 100
+_MOST_DRY_RUNS = 150
 _ROUNDS = 5
 _ASKED = {
     "one rack": {"power_kw": 12},
@@ -28,7 +30,7 @@ def _filled_hall(server: Server, number: int) -> str:
     return hall
 
 
-def _compare(service: Caller, halls: list[str], entry: Json) -> str:
+def _compare(service: Caller, halls: list[str], entry: Json) -> tuple[float, str]:
     """Each search is followed by the same request as a dry run in every hall, which must agree with it."""
     asked, searches, dry_runs = {"demands": [as_group(entry)]}, [], []
     # Untimed, so that neither side pays for loading a hall or a kernel.
@@ -43,14 +45,23 @@ def _compare(service: Caller, halls: list[str], entry: Json) -> str:
     # The policy looks further ahead in the fullest halls, so the mean dry run is well above the median one.
     search, mean, median = statistics.mean(searches), statistics.mean(dry_runs), statistics.median(dry_runs)
     times = f"{search * 1000:.0f} ms against {mean * 1000:.2f} ms; fits in {sum(fits)}"
-    return f"{search / mean:4.0f} x the mean dry run ({times}), {search / median:.0f} x the median one"
+    ratio = search / mean
+    return ratio, f"{ratio:4.0f} x the mean dry run ({times}), {search / median:.0f} x the median one"
 
 
 def main() -> None:
+    worst = 0.0
     for server in servers(f"{_HALLS} halls", sys.argv[1:]):
         halls, service = [_filled_hall(server, number) for number in range(_HALLS)], Caller(server.port)
         for name, entry in _ASKED.items():
-            print(f"  {name:27} {_compare(service, halls, entry)}", flush=True)
+            ratio, figures = _compare(service, halls, entry)
+            worst = max(worst, ratio)
+            print(f"  {name:27} {figures}", flush=True)
+        for when in ("at first", "again"):
+            started = time.perf_counter()
+            count = len(server.http.get("/totals").json()["items"])
+            print(f"  the totals of {count} halls, {when}: {time.perf_counter() - started:.1f} s")
+    sys.exit(0 if worst <= _MOST_DRY_RUNS else f"A search took more than {_MOST_DRY_RUNS} times the mean dry run.")
 
 
 if __name__ == "__main__":
