@@ -1,4 +1,16 @@
-"""Proofs that no safe plan has fewer devices. Powers are in ascending order."""
+"""Proofs that no safe plan has fewer devices. Powers are in ascending order.
+
+By volume, m devices carry at most min(m x capacity, (m - 1) x failover).
+
+A *configuration* is what one device holds, checked as if no two of its demands shared a pair. Give each size class a
+price. No device is worth more than the dearest configuration, so a plan needs at least the total price of all cords
+divided by that worth. This holds for any prices: the LP only suggests them, so neither its tolerances nor stopping
+early can make the bound wrong. Prices are cut to integers, and sizes are rounded down, which only adds configurations.
+
+Three facts about every plan make it tighter than the paper's LP. A device holds a demand at most once. The devices'
+load limits add up to at least the true load. Among m devices, each inherits at least 1 / (m - 1) of its own load from
+some partner. It does not see that a device with many small demands needs as many different partners.
+"""
 
 import numpy as np
 

@@ -1,6 +1,11 @@
 """Finds the most valuable configurations: a knapsack whose room depends on its largest demand (paper, appendix E.2).
 
 Types are taken from the smallest up, so one table answers for every choice of the largest demand, the *lead*.
+
+If a device's room is within the table's width in multiples of the sizes' common divisor, cells count size and the table
+is exact. Otherwise they count price, rounded down, and each holds the least size that reaches its price. Sizes stay
+exact, and a configuration is undervalued by less than a cell for each demand in it. So for n demands the LP ends within
+1 + 2n / cells devices of its optimum, which is well inside the O(epsilon) term of the paper's guarantee.
 """
 
 from typing import Literal, NamedTuple
