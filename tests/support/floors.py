@@ -49,7 +49,7 @@ class PlainHall:
         for rack in (rack for rack in racks if rack.get("segment")):
             segment = self.segments[rack["segment"]]
             used[rack["segment"], "positions"] += 1
-            for zone in segment["zones"]:
+            for zone in segment.get("zones", []):
                 for resource in self.zones[zone]:
                     used[zone, resource] += watts(needs_of(rack).get(resource, 0))
             if (over := watts(rack["power_kw"]) - watts(segment.get("max_rack_kw", rack["power_kw"]))) > 0:
