@@ -235,6 +235,7 @@ def test_headroom_counts_what_fits_names_what_runs_out_and_stores_nothing(floor,
     assert asked(floor, 10, needs={"liquid_kw": 20}) == (2, 2, "liquid_kw")
     assert asked(floor, 1, needs={"liquid_kw": 1}) == (3, 3, "positions")
     assert asked(floor, 1, group="pod")[:2] == (4, 4)
+    assert asked(floor, 1, position="left") == (1, 1, "positions")
     assert asked(hall, 50) == (8, 8, "power")
     refused(422, "invalid_request", headroom(hall, 0))
     assert floor.state()["version"] == 1

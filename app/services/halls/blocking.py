@@ -73,8 +73,8 @@ def _misses(loads: CompiledLoads, request: Request) -> tuple[list[Rack], list[_M
         if limit == "power" and if_all_shed and if_all_shed[len(misses)] > fitted:
             limit = "sustained"
         if fitted == len(racks):
-            # The row has room, so what it lacks is a run of free positions in the right place.
-            fitted, stage, limit = 0, Stage.POSITIONS, "adjacent"
+            # The row has room, so what it lacks is the position that was named, or a run of them in the right place.
+            fitted, stage, limit = 0, Stage.POSITIONS, "positions" if racks[0].position else "adjacent"
         if limit == "positions" and (free := _free_positions(loads, racks[0], row))[0] < len(racks) <= sum(free):
             limit = "closed"
         misses.append(_Miss(row, fitted, stage, limit))
@@ -127,6 +127,8 @@ def _shortfall(loads: CompiledLoads, racks: list[Rack], miss: _Miss) -> tuple[fl
     hall, segments = loads.hall, loads.hall.floor.rows[row]
     if limit == "adjacent":
         return 0, "it has room, but not in positions that would leave the group side by side"
+    if racks[0].position in loads.occupants:
+        return 0, f"its position '{racks[0].position}' is taken"
     if limit in ("positions", "closed"):
         free, closed = _free_positions(loads, racks[0], row)
         detail = f"it has {free:,} free positions" + (
