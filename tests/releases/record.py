@@ -53,7 +53,8 @@ def flags(group, path):
 
 
 def contents(hall):
-    return {"spec": expect(200, hall.http.get(hall.path)), "demands": hall.demands(), "events": hall.events()}
+    lists = {name: hall.every(name) for name in ("demands", "events", "work-orders")}
+    return {"spec": expect(200, hall.http.get(hall.path)), **lists}
 
 
 def fill(http):
@@ -77,6 +78,8 @@ def fill(http):
     expect(201, cords.batch([{"power_kw": 7, "cords": count} for count in range(1, 7)]))
     halls.append(floor := HallOverHttp(http, "floor"))
     furnish(floor)
+    halls.append(diagram := HallOverHttp(http, "diagram"))
+    put_on_order(diagram)
     job = expect(202, http.post("/plan/jobs", json=SMALL_PLAN))["id"]
     return {"job": job, "halls": {hall.name: contents(hall) for hall in halls}}
 
@@ -90,6 +93,27 @@ def furnish(floor):
     expect(204, floor.release("web-3"))
     expect(200, floor.http.patch(f"{floor.path}/devices/pdu-c1", json={"id": "pdu-east", "closed": True}))
     expect(200, floor.http.patch(f"{floor.path}/zones/cdu-1?allow_overload=true", json={"limits": {"liquid_kw": 299}}))
+
+
+def put_on_order(hall):
+    """Transfer switches, shedding, a pod, and work orders that are done, cancelled, half done and not begun."""
+    spec = json.loads((EXAMPLES / "block-redundant.json").read_text())
+    spec["devices"][1] |= {"failover_kw": 700, "sustained_kw": 600}
+    spec["zones"][0]["limits"]["power_kw"] = 500
+    expect(201, hall.put(**spec))
+    expect(201, hall.place(5, headers=KEY))
+    pod = {"id": "pod", "count": 3, "power_kw": 20, "group": "pod", "adjacent": True, "shed_to_kw": 15, "min_cords": 1}
+    expect(201, hall.batch([pod, {"id": "batch", "power_kw": 9, "shed_to_kw": 0, "row": "r5"}]))
+    for question, calls in [
+        ({"demands": [{"id": "came", "power_kw": 7}]}, ["steps/1/done"]),
+        ({"demands": [{"id": "never", "power_kw": 7}]}, ["cancel"]),
+        ({"empty": ["ups-3"], "demands": [{"id": "late", "power_kw": 7, "count": 2}]}, []),
+        ({"demands": [{"id": "half", "power_kw": 7}], "grow": [{"id": "pod-1", "power_kw": 25}]}, ["steps/1/done"]),
+    ]:
+        plan = expect(200, hall.http.post(f"{hall.path}/plan", json=question))
+        order = expect(201, hall.http.post(f"{hall.path}/work-orders", json=plan))
+        for call in calls:
+            expect(200, hall.http.post(f"{hall.path}/work-orders/{order['id']}/{call}"))
 
 
 def main():

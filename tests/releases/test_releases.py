@@ -39,5 +39,8 @@ def test_a_released_database_opens_whole_and_goes_on(tmp_path, database_kind, da
             assert holds(contents(hall), held), name
             assert holds(expect(200, hall.place(5, headers=KEY)), held["demands"][0])
             expect(201, hall.place(1))
+            for order in (order for order in held.get("work-orders", []) if order["status"] == "open"):
+                for step in order["steps"]:
+                    expect(200, hall.http.post(f"{hall.path}/work-orders/{order['id']}/steps/{step['number']}/done"))
         wait_for_job(server.http, f"/plan/jobs/{recorded['job']}", status="succeeded")
     assert twinfeed("check", database_url=database_url).returncode == 0
