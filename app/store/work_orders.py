@@ -26,14 +26,14 @@ def find(transaction: Transaction, datacenter: str, order_id: str) -> WorkOrder 
 
 
 def every_open(transaction: Transaction, datacenter: str) -> list[WorkOrder]:
-    query = _of(datacenter, "open").order_by(work_orders.c.opened_version)
+    query = _of(datacenter, ["open"]).order_by(work_orders.c.opened_version)
     return [WorkOrder.model_validate_json(row.document) for row in transaction.execute(query)]
 
 
 def after(
-    transaction: Transaction, datacenter: str, status: OrderStatus | None, version: int, limit: int
+    transaction: Transaction, datacenter: str, statuses: Collection[OrderStatus], version: int, limit: int
 ) -> Iterator[tuple[int, WorkOrder]]:
-    rows = a_few_at_a_time(transaction, _of(datacenter, status), work_orders.c.opened_version, version, limit)
+    rows = a_few_at_a_time(transaction, _of(datacenter, statuses), work_orders.c.opened_version, version, limit)
     return ((row.opened_version, WorkOrder.model_validate_json(row.document)) for row in rows)
 
 
@@ -52,6 +52,6 @@ def save(transaction: Transaction, orders: Collection[WorkOrder]) -> None:
     upsert(transaction, work_orders, rows)
 
 
-def _of(datacenter: str, status: OrderStatus | None) -> Select[*tuple[Any, ...]]:
+def _of(datacenter: str, statuses: Collection[OrderStatus]) -> Select[*tuple[Any, ...]]:
     query = select(work_orders).where(work_orders.c.datacenter == datacenter)
-    return query if status is None else query.where(work_orders.c.status == status)
+    return query.where(work_orders.c.status.in_(set(statuses))) if statuses else query

@@ -61,6 +61,7 @@ def test_a_figure_out_of_range_is_named(hall):
     for name, response in [
         ("shed_to_kw", hall.place(10, shed_to_kw=10.001)),
         ("shed_to_kw", hall.place(10, shed_to_kw=-1)),
+        ("also", hall.http.get(f"{hall.path}/failures/d1?also=d2&also=d3")),
         ("sustained_kw", hall.put(sustained_kw=99)),
         ("sustained_kw", hall.put(sustained_kw=151)),
         ("sustained_kw", hall.http.patch(f"{hall.path}/devices/d1", json={"sustained_kw": 151})),

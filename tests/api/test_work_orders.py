@@ -67,6 +67,7 @@ def test_an_order_is_done_in_turn_and_shows_in_the_history(hall, moving):
     assert (done["status"], expect(200, cancel(hall, moving))) == ("done", done)
     assert hall.every("work-orders") == [done]
     assert expect(200, hall.http.get(f"{hall.path}/work-orders?status=open"))["items"] == []
+    assert expect(200, hall.http.get(f"{hall.path}/work-orders?status=done&status=open"))["items"] == [done]
     assert [event["kind"] for event in hall.events()[2:]] == [
         *("work_order_opened", "demand_moved", "work_order_step_done", "demand_placed", "work_order_step_done")
     ]

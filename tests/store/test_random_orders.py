@@ -106,7 +106,7 @@ class Site:
     def check(self):
         assert self.plain.is_safe(racks := self.racks())
         assert reports.state(self.halls, self.name).demand_count == len(racks)
-        assert not any(order.blocked for order in work_orders.page(self.halls, self.name, "open", None, 100).items)
+        assert not any(order.blocked for order in work_orders.page(self.halls, self.name, ["open"], None, 100).items)
         one, other = (in_memory(halls, self.name) for halls in self.replicas)
         assert one == other == in_memory(Halls(self.database), self.name)
 

@@ -21,7 +21,7 @@ from app.api.parameters import (
 from app.api.preconditions import Conditions, RecordOverload, tagged
 from app.api.strict_route import StrictRoute
 from app.domain.errors import Code
-from app.domain.fields import Name
+from app.domain.fields import Name, invalid_field
 from app.schemas.datacenters import DatacenterPage, DatacenterSpec
 from app.schemas.paging import MAX_FILTER_VALUES
 from app.schemas.reports import EventPage, FailureReport, State
@@ -123,6 +123,8 @@ async def get_failure(
     also: Annotated[Name | None, Query(description="A second device that is down, as during maintenance.")] = None,
 ) -> Response:
     """Every other device's load and margin in kW while this one is down, and the demands left on one feed or none."""
+    if len(set(request.query_params.getlist("also"))) > 1:
+        raise invalid_field("also", "a report can take only one more device down")
     service, _ = context(request)
     return as_json(await service.in_turn(dc, lambda: reports.failure(service.halls, dc, device, also)))
 

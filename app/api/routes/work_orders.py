@@ -47,13 +47,15 @@ async def open_work_order(
 async def list_work_orders(
     request: Request,
     dc: DatacenterId,
-    status: Annotated[OrderStatus | None, Query(description="Only the orders with this status.")] = None,
+    status: Annotated[
+        list[OrderStatus] | None, Query(description="Only those with this status. Repeat it for any of several.")
+    ] = None,
     cursor: Cursor = None,
     limit: Limit = 100,
 ) -> Response:
     """The hall's work orders, oldest first. Power is in kW."""
     service, _ = context(request)
-    return as_json(await service.in_turn(dc, lambda: work_orders.page(service.halls, dc, status, cursor, limit)))
+    return as_json(await service.in_turn(dc, lambda: work_orders.page(service.halls, dc, status or (), cursor, limit)))
 
 
 @router.get("/{id}", response_model=WorkOrder, responses=can_refuse(*_FINDING))

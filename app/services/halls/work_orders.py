@@ -1,6 +1,6 @@
 """A work order's life: opened from a plan, done step by step, or cancelled."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from datetime import UTC, datetime
 from itertools import takewhile
@@ -34,9 +34,12 @@ def get(halls: Halls, datacenter: str, order_id: str) -> WorkOrder:
         return _with_blockage(transaction, live, _existing(transaction, datacenter, order_id))
 
 
-def page(halls: Halls, datacenter: str, status: OrderStatus | None, cursor: str | None, limit: int) -> WorkOrderPage:
+def page(
+    halls: Halls, datacenter: str, statuses: Collection[OrderStatus], cursor: str | None, limit: int
+) -> WorkOrderPage:
     with halls.reading(datacenter) as (transaction, live):
-        items, after = page_of(work_orders.after(transaction, datacenter, status, version_in(cursor), limit + 1), limit)
+        listed = work_orders.after(transaction, datacenter, statuses, version_in(cursor), limit + 1)
+        items, after = page_of(listed, limit)
         return WorkOrderPage(items=[_with_blockage(transaction, live, order) for order in items], next_cursor=after)
 
 
