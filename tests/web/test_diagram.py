@@ -97,7 +97,10 @@ def test_what_must_be_shed_and_what_happens_when_that_is_not_enough(server, new_
     expect(page.locator("#placement")).to_contain_text(
         "d1 would be 5 kW over its sustained limit if d2 failed, with every rack shed that can be."
     )
-    halls.expect(201, hall.place(10, devices=["d1", "d2"], allow_overload=True))
+    halls.expect(201, hall.place(5))
+    page.dispatch_event("body", "visibilitychange")
+    expect(page.locator("#totals")).to_contain_text("Free0.0 kWThe hall is full")
+    halls.expect(201, hall.place(5, devices=["d1", "d2"], allow_overload=True))
     page.dispatch_event("body", "visibilitychange")
     expect(verdict).to_contain_text("If d1 fails: 1 device overloaded")
     expect(verdict).to_contain_text("That is not enough: d2 stays 5.0 kW over its sustained limit.")

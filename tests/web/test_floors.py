@@ -76,6 +76,14 @@ def test_headroom_counts_racks_with_their_needs(server, floor, visit):
     expect(page.locator("#placement")).to_contain_text("First to run out: liquid cooling")
 
 
+def test_power_that_no_ordinary_rack_can_use_is_not_called_free(server, new_hall, visit):
+    hall = new_hall(zones=[{"id": "air", "limits": {"cooling_kw": 5}}], segments=FLOOR["segments"][:1])
+    halls.expect(201, hall.batch([{"power_kw": 5}, {"power_kw": 5, "needs": {"cooling_kw": 0}}]))
+    assert hall.state()["free_kw"] == 140
+    totals = visit(server, hall).locator("#totals")
+    expect(totals).to_contain_text("Free0.0 kWNo ordinary rack fitsStranded140.0 kW")
+
+
 def test_a_rack_is_moved_from_the_plan(server, floor, visit):
     page = visit(server, floor)
     cell(page, "A-1").click()

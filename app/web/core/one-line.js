@@ -61,11 +61,13 @@ export function foldedAtFirst(roots) {
  */
 export function layOut(roots, folded, room) {
   const isEnd = ({ key, children }) => !children.length || folded.has(key);
+  // One riser serves the alternates of a whole stack.
+  const canStack = (one, other) => isEnd(one) && isEnd(other) && one.device?.alternate === other.device?.alternate;
 
   function stacksOf(siblings, tallest) {
     const runs = [];
     siblings.forEach((sibling, index) => {
-      if (index > 0 && isEnd(sibling) && isEnd(siblings[index - 1])) runs.at(-1).push(sibling);
+      if (index > 0 && canStack(sibling, siblings[index - 1])) runs.at(-1).push(sibling);
       else runs.push([sibling]);
     });
     return runs.flatMap((run) => runsOf(run, Math.ceil(run.length / Math.ceil(run.length / tallest))));

@@ -4,7 +4,7 @@ import { shape } from "../core/dom.js";
 import { BOX_HEIGHT, BUS_DROP, CLEARANCE } from "../core/one-line.js";
 
 /** Alternates run between a bus and its boxes, at one of these heights above the boxes. */
-const LANES = [11, 16, 6];
+const LANES = [14, 18, 10, 22, 6];
 
 export function wiresOf({ boxes, boxWidth }, failure) {
   const middle = (box) => box.x + boxWidth / 2;
@@ -32,22 +32,30 @@ export function wiresOf({ boxes, boxWidth }, failure) {
           " ",
         ),
       ),
-      line(`M${Math.min(...taps) - 4},${y} H${Math.max(...taps) + 4}`, "bus"),
+      new Set(taps).size > 1 && line(`M${Math.min(...taps) - 4},${y} H${Math.max(...taps) + 4}`, "bus"),
     );
   }
 
+  /** From its foot where that is clear, or else from its side. */
+  const outlet = (from, to) =>
+    from.fed.length || from.isStacked || from.y >= to.top
+      ? `M${from.x + boxWidth},${from.y + BOX_HEIGHT - 10} h${CLEARANCE - 3}`
+      : `M${middle(from)},${from.y + BOX_HEIGHT}`;
+
   /** Every wire from one source starts alike, so that their dashes fall together where they overlap. */
   function alternate(box, from, lane) {
-    const [side, y] = [box.x + boxWidth + CLEARANCE, box.y + BOX_HEIGHT / 2];
-    const across = `V${box.top - LANES[lane % LANES.length]} H${side}`;
-    const start = from && `M${from.x + boxWidth},${from.y + BOX_HEIGHT - 10} h${CLEARANCE - 3} ${across}`;
+    // It enters on the side that faces its source, unless a stack's own riser is there.
+    const isFromLeft = from?.x < box.x && !box.isStacked;
+    const [edge, side] = isFromLeft ? [box.x, box.x - CLEARANCE] : [box.x + boxWidth, box.x + boxWidth + CLEARANCE];
+    const y = box.y + BOX_HEIGHT / 2;
+    const start = from && `${outlet(from, box)} V${box.top - LANES[lane % LANES.length]} H${side}`;
     const { id, alternate: sourceId } = box.branch.device;
     return wires(
       failure?.byId.get(id)?.on_alternate ? "alternate.in-use" : "alternate",
       failure?.down.has(sourceId),
       // A source that is folded away leaves only a stub.
-      line(`${start ?? `M${side},${box.y}`} V${y} h${-CLEARANCE}`),
-      shape("circle", { cx: side - CLEARANCE + 1, cy: y, r: 3.5 }),
+      line(`${start ?? `M${side},${box.y}`} V${y} H${edge}`),
+      shape("circle", { cx: edge, cy: y, r: 3.5 }),
     );
   }
 

@@ -15,24 +15,21 @@ const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], Arrow
 
 const drawing = byId("drawing");
 
-let roots, folded, canFold, wiring, selected, drawnWidth;
+let roots, folded, canFold, wiring, selected, mustReveal, drawnWidth, drawnRack;
 
 watchHall(({ name, tree, failure }) => {
   roots = branchesOf(tree);
   const latest = JSON.stringify([name, tree.map((device) => [device.id, device.parent])]);
   if (latest !== wiring) [wiring, folded, selected] = [latest, foldedAtFirst(roots), undefined];
   canFold = foldedAtFirst(roots).size > 0;
-  const isNew = failure && failure.failed !== selected;
+  mustReveal = Boolean(failure) && failure.failed !== selected;
   selected = failure?.failed;
-  if (isNew) unfoldTo(selected, roots);
+  if (mustReveal) unfoldTo(selected, roots);
   draw();
-  const box = isNew && drawing.querySelector('[aria-pressed="true"]')?.getBoundingClientRect();
-  const frame = drawing.getBoundingClientRect();
-  if (box && (box.left < frame.left || box.right > frame.right))
-    drawing.scrollLeft += box.left - frame.left - frame.width / 2;
 });
-watchSearch(draw);
-watchInventory(draw);
+
+// Only if there is something new to mark, since a click is lost when its box is drawn again beneath it.
+for (const watch of [watchSearch, watchInventory]) watch(() => pinpointed() !== drawnRack && draw());
 new ResizeObserver(() => requestAnimationFrame(() => drawing.clientWidth !== drawnWidth && draw())).observe(drawing);
 
 function unfoldTo(id, branches) {
@@ -75,11 +72,12 @@ function nearest(from, right, down) {
 }
 
 function draw() {
-  if (!shown.hall || !roots) return;
+  [drawnWidth, drawnRack] = [drawing.clientWidth, shown.hall && pinpointed()];
+  if (!shown.hall || !drawnWidth) return;
   const { tree, failure } = shown.hall;
-  const layout = layOut(roots, folded, (drawnWidth = drawing.clientWidth));
+  const layout = layOut(roots, folded, drawnWidth);
   const { boxes, boxWidth, width, height } = layout;
-  const feeds = new Set(pinpointed()?.devices);
+  const feeds = new Set(drawnRack?.devices);
   const drawn = boxes.map(({ branch, x, y }) =>
     shape(
       "g",
@@ -99,6 +97,15 @@ function draw() {
     drawing.querySelector(':focus[role="button"]') ?? drawing.querySelector('[aria-pressed="true"]') ?? controls()[0],
   );
   fill(byId("diagram-legend"), legend(tree, failure, feeds));
+  if (mustReveal) revealSelected();
+}
+
+/** Sideways only, so that the page itself stays where it is. */
+function revealSelected() {
+  mustReveal = false;
+  const box = drawing.querySelector('[aria-pressed="true"]').getBoundingClientRect();
+  const frame = drawing.getBoundingClientRect();
+  if (box.left < frame.left || box.right > frame.right) drawing.scrollLeft += box.left - frame.left - frame.width / 2;
 }
 
 function deviceBox(device, width, feeds) {

@@ -2,7 +2,7 @@
 // A rack's `level` fills it from below and its `kind` gives it a pattern, so that neither rests on colour.
 
 import { element } from "../core/dom.js";
-import { count, exactly, kw, percent, roughly } from "../core/format.js";
+import { count, exactly, kw, percent } from "../core/format.js";
 import { amountIn, needOf } from "../core/rows.js";
 import { strainedIn } from "../core/tree.js";
 import { limitName } from "../parts/limits.js";
@@ -102,8 +102,8 @@ export function byFailure({ tree, failure, flagged }, racks) {
 export function strandedBy({ stranded }) {
   if (!stranded) return null;
   const left = [
-    [stranded.power_without_position_kw, (power) => `${roughly(power)} kW with no position`],
-    [stranded.power_without_cooling_kw, (power) => `${roughly(power)} kW with no cooling`],
+    [stranded.power_without_position_kw, () => "power with no position"],
+    [stranded.power_without_cooling_kw, () => "power with no cooling"],
     [stranded.positions_without_power, (number) => `${count(number, "position")} with no power`],
     [stranded.positions_without_cooling, (number) => `${count(number, "position")} with no cooling`],
   ].flatMap(([amount, say]) => (amount > 0 ? [say(amount)] : []));

@@ -49,6 +49,7 @@ watchHall(({ spec, state, orders }) => {
 function whatFits(state) {
   const say = (text) => element("b", {}, text);
   if (!freeKw(state)) return say(state.free_kw ? "No ordinary rack fits" : "The hall is full");
+  if (state.unlocated.length) return say("Not until every rack has a position");
   if (state.largest_placeable_kw * state.demand_count < state.placed_kw)
     return [say("No average rack fits"), ": only smaller ones"];
   return `At most, with no rack moved${state.loose ? "; a loose ceiling" : ""}`;
@@ -56,7 +57,8 @@ function whatFits(state) {
 
 function causes(state) {
   const cause = ([name, power]) => `${roughly(power)} by ${CAUSES.get(name) ?? limitName(name)}`;
-  const special = state.free_kw > freeKw(state) && `${roughly(state.free_kw)} that only special racks might use`;
+  const special =
+    state.free_kw > freeKw(state) && `${roughly(state.free_kw)} at most for racks with needs like those here`;
   return (
     [...Object.entries(state.stranded_by).map(cause), special].filter(Boolean).join(", ") || "Out of reach of any rack"
   );

@@ -3,7 +3,7 @@
 import { element } from "../core/dom.js";
 
 /**
- * The service's `free_kw` is a ceiling that counts racks of every kind. Where no ordinary rack fits, however small,
+ * The service's `free_kw` is a ceiling that also counts racks with needs of their own. Where no ordinary rack fits, however small,
  * the hall is full and none of that is called free.
  */
 export const freeKw = (totals) => (totals.largest_placeable_kw > 0 ? totals.free_kw : 0);
