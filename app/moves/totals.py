@@ -76,7 +76,8 @@ def _wiring_of(hall: Hall) -> _Wiring:
 
 def _wiring(hall: Hall) -> _Wiring:
     empty, pools = as_new(hall)
-    pools, rows = tabulate(hall, [_PLAIN], pools)
+    # With no power it also finds the places that have no air cooling, where racks cooled by liquid may stand.
+    pools, rows = tabulate(hall, [Rack(0)], pools)
     most = _MOST_OPTIONS if hall.departures_from_paper else _MOST_OPTIONS_OF_THE_PAPER
     # Some of the pairs that are counted here are under one root, and are no places.
     if most_places(pools, rows[0]) <= 2 * most:

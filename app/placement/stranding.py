@@ -1,5 +1,6 @@
 """What a floor would leave unused if it were filled with racks like its average one."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -30,7 +31,7 @@ class LeftOver(NamedTuple):
     positions_without_cooling: int
 
 
-def left_over(loads: CompiledLoads) -> LeftOver:
+def left_over(loads: CompiledLoads, usable_w: int) -> LeftOver:
     """For a floor on which some rack stands."""
     hall, racks = loads.hall, loads.real.occupants.values()
     cooling = sum(rack.need(COOLING) for rack in racks) // len(racks)
@@ -48,14 +49,17 @@ def left_over(loads: CompiledLoads) -> LeftOver:
     stages, segments = _stages(state, pools, row[0], power), state.gauges[len(hall) :][: len(hall.feeds)]
     free = segments["capacity"] - segments["load"]
 
+    def through_w(leaves: Collection[int]) -> int:
+        return min(shared_cords_w(filled, leaves), max(0, usable_w - filled.placed_w))
+
     def reaching_w(wanted: np.ndarray) -> int:
-        return shared_cords_w(filled, {leaf for segment in np.flatnonzero(wanted) for leaf in hall.feeds[segment]})
+        return through_w({leaf for segment in np.flatnonzero(wanted) for leaf in hall.feeds[segment]})
 
     to_positions_w = reaching_w(free > 0)
     return LeftOver(
         rack,
         int(counts.sum()),
-        shared_cords_w(filled, hall.leaves) - to_positions_w,
+        through_w(hall.leaves) - to_positions_w,
         to_positions_w - reaching_w((free > 0) & (stages != Stage.ZONE)),
         int(free[(stages == Stage.POWER) | (stages == Stage.MAX_RACK)].sum()),
         int(free[stages == Stage.ZONE].sum()),
@@ -65,7 +69,7 @@ def left_over(loads: CompiledLoads) -> LeftOver:
 def warm_up() -> None:
     loads = room.warm_up()
     loads.add(Rack(1), Place((0, 1), segment=0, position="a"))
-    left_over(loads)
+    left_over(loads, usable_w=1)
 
 
 @compiled

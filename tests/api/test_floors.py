@@ -7,7 +7,7 @@ import pytest
 
 from tests.support.databases import back_up, sql
 from tests.support.halls import FOUR_DEVICES, HallOverHttp, expect, refused
-from tests.support.processes import twinfeed
+from tests.support.processes import EXAMPLES, twinfeed
 
 FLOOR = FOUR_DEVICES | {
     "policy": "first_fit",
@@ -294,3 +294,16 @@ def test_a_zone_or_segment_that_is_over_its_limit_can_be_renamed(floor):
     refused(409, "unsafe_change", floor.http.patch(f"{floor.path}/zones/crah", json=lower))
     spec = expect(200, floor.http.get(floor.path))
     expect(200, floor.http.put(floor.path, json=json.loads(json.dumps(spec).replace('"crah"', '"air"'))))
+
+
+def test_the_totals_count_a_row_with_no_air_cooling(new_hall):
+    zones = [{"id": "wet", "limits": {"cooling_kw": 0, "liquid_kw": 90}}]
+    hall = new_hall(zones=zones, segments=[{"id": "r", "devices": ["d1", "d2"], "positions": 4, "zones": ["wet"]}])
+    expect(201, hall.place(20, needs={"cooling_kw": 0, "liquid_kw": 20}))
+    assert [hall.state()[f"{part}_kw"] for part in ("usable", "free", "stranded")] == [150, 70, 60]
+
+
+def test_no_more_is_left_over_than_the_hall_could_carry(new_hall):
+    hall = new_hall(**json.loads((EXAMPLES / "two-n.json").read_text()))
+    expect(201, hall.batch([{"power_kw": 1, "count": 64}]))
+    assert hall.state()["stranded"]["power_without_position_kw"] == 720 - 64

@@ -4,6 +4,7 @@ from collections import Counter
 
 from app.domain.loads import Loads
 from app.domain.units import to_kw
+from app.moves.totals import usable_w
 from app.placement.compiled_loads import CompiledLoads
 from app.placement.stranding import left_over
 from app.schemas.floors import RowState, Stranding, ZoneState
@@ -49,7 +50,7 @@ def zones(loads: Loads) -> list[ZoneState]:
 def stranding(loads: CompiledLoads) -> Stranding | None:
     if not loads.real.occupants:
         return None
-    left = left_over(loads)
+    left = left_over(loads, usable_w(loads.hall))
     return Stranding(
         rack_kw=to_kw(left.rack.power_w),
         more_racks=left.more_racks,
