@@ -97,8 +97,12 @@ def _circuit_differences(loads: Loads, stored: dict[NamedCircuit, Draw]) -> Iter
         if len(set(draws := [found.get(circuit, NOTHING) for found in (stored, summed)])) > 1:
             kind = "standby cords on" if circuit.standby else "pair" if len(circuit.devices) == 2 else "cords on"
             which = " and ".join(f"'{name}'" for name in circuit.devices)
-            amounts = (" / ".join(show_kw(to_kw(watts)) for watts in draw) for draw in draws)
-            yield "{} {}: {} stored, {} of demands".format(kind, which, *amounts)
+            yield "{} {}: {} stored, {} of demands".format(kind, which, *map(_shown, draws))
+
+
+def _shown(draw: Draw) -> str:
+    power, firm = (show_kw(to_kw(watts)) for watts in draw)
+    return power if power == firm else f"{power} ({firm} firm)"
 
 
 def _position_differences(loads: Loads, stored: dict[str, Occupant | None]) -> Iterator[str]:

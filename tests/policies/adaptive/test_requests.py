@@ -152,7 +152,7 @@ def test_it_fills_rooms_further_than_first_fit_and_the_one_step_rule():
     cases = [draw("heavy_racks", number) for number in range(3)]
     placed = {
         name: sum(fill(hall, name, requests)[0] for hall, requests in cases)
-        for name in ("adaptive", "first_fit", "one-entry rule")
+        for name in ("adaptive", "first_fit", "one-step rule")
     }
     assert max(placed, key=placed.get) == "adaptive"
 
