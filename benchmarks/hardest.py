@@ -24,7 +24,7 @@ from tests.support.processes import Server
 
 _FIRST_RELEASE = "e9c3da0"
 _BATCH = 10_000
-_REPEATS = 3
+_REPEATS = 5
 _RACKS_OF_A_ROOM = 700
 
 

@@ -102,6 +102,7 @@ def _shared_out(routes: Sequence[Sequence[Carrier]], standby: bool) -> dict[int,
     for cord, route in enumerate(routes):
         live |= bool(route) << cord
     for cord, route in enumerate(routes):
+        share = cord_share(cord, live, standby) if route else 0
         for device, each in route:
-            parts[device] = parts.get(device, 0) + cord_share(cord, live, standby) * each // PARTS_PER_WATT
+            parts[device] = parts.get(device, 0) + share * each // PARTS_PER_WATT
     return parts

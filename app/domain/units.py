@@ -13,6 +13,9 @@ PARTS_PER_HALF_WATT = PARTS_PER_WATT // 2
 
 def to_watts(kilowatts: float | Decimal) -> int:
     """Round the figure as it was written, not its binary neighbour; half a watt goes up."""
+    # Most figures are whole watts, and need no decimal arithmetic.
+    if (watts := round(kilowatts * 1000)) / 1000 == kilowatts:
+        return watts
     return int((Decimal(str(kilowatts)) * 1000).to_integral_value(ROUND_HALF_UP))
 
 

@@ -21,7 +21,8 @@ def cannot_fit(loads: CompiledLoads, racks: Sequence[Rack], besides: Sequence[Ra
     """True only if there is no way to add all these as new racks, and those `besides` in pieces of any size."""
     hall = loads.hall
     largest_of_kind = {
-        rack._replace(power_w=0, group=None): rack for rack in sorted(racks, key=lambda rack: rack.power_w)
+        rack._replace(power_w=0, group=None): rack
+        for rack in sorted(dict.fromkeys(racks), key=lambda rack: rack.power_w)
     }
     if any(is_shut_out(loads, rack) for rack in list(largest_of_kind.values())[:_SIZES_TRIED]):
         return True

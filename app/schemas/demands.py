@@ -123,7 +123,7 @@ class DemandFields(Document, OwnFields):
     devices: NamedCords | None = Field(
         None, description="One for each cord, and no others. By default the policy picks."
     )
-    labels: Labels = Field({})
+    labels: Labels = Field(default_factory=dict)
     cords: Cords | None = Field(
         None, description="How many devices the policy picks, of which no one failure cuts two. By default 2."
     )
@@ -139,7 +139,7 @@ class DemandFields(Document, OwnFields):
         "By default as its segment says, or else even.",
     )
     needs: Amounts = Field(
-        {}, description="Of the zones' resources. `cooling_kw` is by default the power, and others 0."
+        default_factory=dict, description="Of the zones' resources. `cooling_kw` is by default the power, and others 0."
     )
     group: Name | None = Field(None, description="Demands of one group stand in one row.")
     row: Name | None = Field(None, description="This row and no other.")

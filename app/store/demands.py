@@ -115,7 +115,9 @@ def insert(transaction: Transaction, placed: Sequence[tuple[int, Demand]]) -> No
         for version, demand in placed
     ]
     if rows:
-        transaction.execute(_INSERT, rows)
+        # Half of the columns are usually null throughout, and each costs time to send.
+        filled = [name for name in rows[0] if any(row[name] is not None for row in rows)]
+        transaction.execute(_INSERT, [{name: row[name] for name in filled} for row in rows])
 
 
 def update(transaction: Transaction, changed: Sequence[Demand]) -> None:

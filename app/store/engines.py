@@ -6,6 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from psycopg.errors import ReadOnlySqlTransaction
+from pydantic_core import to_json
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
 from sqlalchemy.engine import ExceptionContext
 from sqlalchemy.exc import ArgumentError
@@ -23,7 +24,14 @@ SESSION_MARK = int.from_bytes(b"twin")
 
 # The first with RETURNING.
 _OLDEST_SQLITE = (3, 35)
-_POOL = {"pool_size": 8, "max_overflow": 12, "pool_timeout": LOCK_WAIT_S, "hide_parameters": True}
+_OPTIONS = {
+    "pool_size": 8,
+    "max_overflow": 12,
+    "pool_timeout": LOCK_WAIT_S,
+    "hide_parameters": True,
+    # Several times quicker than the standard library's, which a large batch feels.
+    "json_serializer": lambda value: to_json(value).decode(),
+}
 _POSTGRES_DEFAULTS = {
     "application_name": "twinfeed",
     "connect_timeout": "5",
@@ -69,7 +77,7 @@ def _sqlite(url: URL, implicit_begin: bool) -> Engine:
         )
     # With no isolation level the driver leaves BEGIN to us, and a writer can ask for BEGIN IMMEDIATE.
     arguments = {"isolation_level": "IMMEDIATE" if implicit_begin else None, "timeout": LOCK_WAIT_S}
-    engine = create_engine(url.set(drivername="sqlite"), connect_args=arguments, **_POOL)
+    engine = create_engine(url.set(drivername="sqlite"), connect_args=arguments, **_OPTIONS)
 
     @event.listens_for(engine, "connect")
     def prepare(connection: sqlite3.Connection, _: Any) -> None:
@@ -100,7 +108,7 @@ def _postgres(url: URL) -> Engine:
         raise SetupError("TWINFEED_DATABASE_URL names no database. End it with one, as in postgresql://user@host/name.")
     query = {**_POSTGRES_DEFAULTS, **url.query, "client_encoding": "utf8"}
     url = url.set(drivername="postgresql+psycopg", query=query)
-    engine = create_engine(url, isolation_level="READ COMMITTED", pool_pre_ping=True, **_POOL)
+    engine = create_engine(url, isolation_level="READ COMMITTED", pool_pre_ping=True, **_OPTIONS)
     event.listen(engine, "connect", _prepare_session)
     event.listen(engine, "begin", _prepare_transaction)
     event.listen(engine, "handle_error", _reconnect_if_read_only)

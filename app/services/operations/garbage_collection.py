@@ -5,7 +5,8 @@ import gc
 
 def relax() -> None:
     """By default a large request spends much of its time in needless collections, as do imports and compiling."""
-    gc.set_threshold(50_000)
+    # About what a batch of 10,000 racks keeps alive.
+    gc.set_threshold(250_000)
 
 
 def settle() -> None:
