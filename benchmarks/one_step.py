@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations_with_replacement
 
 from app.domain.racks import Place, Request
+from app.domain.safety import objection
 from app.placement.pools import tabulate
 from app.placement.rows import places_with_room
 from app.placement.tracing import as_places
@@ -38,9 +39,19 @@ class OneStep:
         for circuit, draw in loads.draws.items():
             pair_kw[frozenset(self._hall.supply.domain_of[device] for device in circuit.devices)] += draw.power_w / 1000
         for places in sorted(self._splits(request), key=lambda split: self._cost(request, split, pair_kw)):
-            if vetted := self._scheduler.vetted(request, places):
-                return Decision(vetted, CALLER)
+            if self._fit_together(request, places):
+                return Decision(self._scheduler.vetted(request, places), CALLER)
         return None
+
+    def _fit_together(self, request: Request, places: Sequence[Place]) -> bool:
+        """Each segment has room for its share alone, but they may share a device or a zone."""
+        loads = self._scheduler.loads
+        with loads.trial():
+            for rack, place in zip(request, places, strict=True):
+                if objection(loads, rack, place):
+                    return False
+                loads.add(rack, place)
+        return True
 
     def _splits(self, request: Request) -> Iterator[Sequence[Place]]:
         pools, racks = tabulate(self._hall, request[:1])
