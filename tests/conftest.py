@@ -14,8 +14,13 @@ SLOW_FOLDERS = ("operations", "web", "cli", "store", "releases", "api")
 KEY, READ_ONLY_KEY = "key-that-writes", "key-that-reads"
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """The slowest first, so that no worker is left alone with a long file at the end."""
+    for item in items:
+        # Nearly all of these start servers of their own, at five seconds of a core each.
+        if item.path.parent.name == "operations":
+            item.add_marker(pytest.mark.long)
     rank = {folder: number for number, folder in enumerate(SLOW_FOLDERS)}
     items.sort(key=lambda item: rank.get(item.path.parent.name, len(rank)))
 

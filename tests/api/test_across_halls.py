@@ -74,6 +74,7 @@ def test_a_search_that_waits_for_one_hall_holds_up_no_other(server, new_hall):
         assert [item["fits"] for item in expect(200, searching.result())["items"]] == [True, False, True]
 
 
+@pytest.mark.long
 def test_the_totals_are_those_of_each_halls_state_and_say_what_runs_out_first(tmp_path, database_url):
     def cooled(resource):
         return {"segments": [ROW | {"zones": ["z"]}], "zones": [{"id": "z", "limits": {resource: 50}}]}

@@ -2,14 +2,10 @@
 
 import json
 
-import pytest
-
 from tests.support.databases import empty_database
 from tests.support.halls import TREE, HallOverHttp, expect
 from tests.support.plans import SMALL_PLAN
 from tests.support.processes import EXAMPLES, Server
-
-pytestmark = pytest.mark.long
 
 LOW_EFFORT = {"policy_options": {"effort": "low"}}
 

@@ -84,7 +84,6 @@ def test_a_cut_connection_loses_and_doubles_nothing_and_needs_no_restart(cabled)
 
 
 @pytest.mark.skipif(not hasattr(psutil.Process, "rlimit"), reason="needs Linux, to limit another process's files")
-@pytest.mark.long
 def test_a_full_disk_refuses_writes_serves_reads_and_recovers(tmp_path, sqlite_url):
     with Server(tmp_path, sqlite_url) as server:
         hall = HallOverHttp(server.http, "full")
@@ -103,7 +102,6 @@ def test_a_full_disk_refuses_writes_serves_reads_and_recovers(tmp_path, sqlite_u
     assert twinfeed("check", database_url=sqlite_url).returncode == 0
 
 
-@pytest.mark.long
 def test_sigterm_finishes_requests_hands_jobs_back_and_leaves_no_process(tmp_path, sqlite_url):
     with Server(tmp_path, sqlite_url) as server, ThreadPoolExecutor(1) as pool:
         idle = len(server.family())

@@ -124,7 +124,6 @@ def test_only_requests_that_call_a_kernel_wait_and_they_hold_up_no_other(tmp_pat
     assert twinfeed("check", database_url=database_url).returncode == 0
 
 
-@pytest.mark.long
 def test_a_first_placement_needs_few_kernels_and_is_the_same_as_any_later(tmp_path, sqlite_url, shared_server):
     def place(server):
         hall = HallOverHttp(server.http, "as-in-the-readme")

@@ -44,7 +44,6 @@ def run_with(folder, variables, **sources):
 
 
 @pytest.mark.parametrize("cache_folder", ["", "volume"], ids=["beside-the-package", "in-a-volume"])
-@pytest.mark.long
 def test_a_kernel_is_compiled_again_when_anything_that_it_is_built_from_changes(tmp_path, cache_folder):
     run = partial(run_with, tmp_path, {"NUMBA_CACHE_DIR": cache_folder})
     assert run(**PACKAGE) == "21 compiled"
@@ -54,7 +53,6 @@ def test_a_kernel_is_compiled_again_when_anything_that_it_is_built_from_changes(
     assert list((tmp_path / (cache_folder or "kernels")).rglob("*.nbc"))
 
 
-@pytest.mark.long
 def test_code_in_a_read_only_folder_is_used_whatever_the_dates_and_new_code_goes_elsewhere(tmp_path):
     home = str(tmp_path / "home")
     image = {"NUMBA_CACHE_DIR": "", "NUMBA_CPU_NAME": "generic", "HOME": home, "XDG_CACHE_HOME": home}

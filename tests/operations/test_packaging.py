@@ -18,7 +18,6 @@ def run(*command, **options):
     return done.stdout
 
 
-@pytest.mark.long
 def test_the_wheel_carries_the_page_and_migrates_a_database_from_any_folder(tmp_path):
     run(sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:

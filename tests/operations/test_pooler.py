@@ -26,7 +26,6 @@ ADVISORY_LOCKS = (
 )
 
 
-@pytest.mark.long
 def test_replicas_migrate_place_racks_and_run_jobs(tmp_path, postgres_url):
     with pooled(postgres_url) as url, ExitStack() as running, ThreadPoolExecutor(8) as callers:
         servers = [running.enter_context(closing(Server(tmp_path, url))) for _ in range(2)]

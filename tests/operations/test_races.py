@@ -44,7 +44,6 @@ def until_answered(clients, rng, body):
             time.sleep(0.05)
 
 
-@pytest.mark.long
 def test_nothing_acknowledged_is_lost_moved_or_overloaded_while_servers_are_killed(replicas):
     hall = HallOverHttp(replicas[0].http, "raced")
     expect(201, hall.put(device_count=8, policy="worst_case"))
@@ -88,7 +87,6 @@ def test_nothing_acknowledged_is_lost_moved_or_overloaded_while_servers_are_kill
     assert twinfeed("check", database_url=replicas[0].database_url).returncode == 0
 
 
-@pytest.mark.long
 def test_replicas_agree_on_who_creates_and_on_every_answer(replicas):
     def from_both(act):
         with ThreadPoolExecutor(CLIENTS) as pool:

@@ -3,7 +3,6 @@
 from contextlib import closing, contextmanager
 
 import psycopg
-import pytest
 from sqlalchemy import make_url
 
 from app.domain.errors import RefusedError
@@ -35,7 +34,6 @@ def can_write(database):
     return True
 
 
-@pytest.mark.long
 def test_reads_go_on_and_then_writes_and_jobs_resume_with_no_restart(tmp_path, postgres_url):
     with Server(tmp_path, postgres_url) as server:
         hall = HallOverHttp(server.http, "read-only")

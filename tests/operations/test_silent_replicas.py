@@ -12,8 +12,6 @@ from tests.support.databases import NO_POSTGRES, WAITING, empty_database, postgr
 from tests.support.halls import HallOverHttp, expect, refused
 from tests.support.processes import Server, twinfeed, wait_for
 
-pytestmark = pytest.mark.long
-
 # 10 MB, more than the sockets' buffers hold, so the replica cannot have sent it all when it is stopped.
 LABELS = {f"note-{number}": "x" * 250 for number in range(20)}
 BATCH = [{"id": f"r{number}", "power_kw": 0.001, "devices": ["d1", "d2"], "labels": LABELS} for number in range(2000)]

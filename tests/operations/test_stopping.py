@@ -9,8 +9,6 @@ import pytest
 
 from tests.support.processes import Process, Server, is_alive, running_first, wait_for
 
-pytestmark = pytest.mark.long
-
 # The command leads a process group, as a shell's job does. The solver's first kernel is never done.
 ENDLESS_COMPILE = """
 import os, pathlib, signal, sys, time

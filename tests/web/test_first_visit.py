@@ -54,6 +54,7 @@ def test_from_an_empty_service_to_a_failure_and_the_docs(empty_service, visit):
     expect(page.locator(".opblock-summary-path").filter(has_text="/demands").first).to_be_visible()
 
 
+@pytest.mark.long
 def test_a_key_is_asked_for(locked_service, visit):
     page = visit(locked_service, provoked=[401, 401, 403, 401])
 
