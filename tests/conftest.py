@@ -35,6 +35,12 @@ def disagreements():
     assert not seen, vouching.DISAGREEMENT
 
 
+long_on_postgresql = pytest.mark.parametrize(
+    "database_kind", ["sqlite", pytest.param("postgresql", marks=pytest.mark.long)], indirect=True
+)
+"""For a slow test that runs on both databases."""
+
+
 def require(present, message):
     """Skips where something is missing, but never in CI."""
     if not present:

@@ -6,6 +6,7 @@ from fractions import Fraction
 import pytest
 
 from app.policies.options import OPTIONS
+from tests.conftest import long_on_postgresql
 from tests.support import oracle
 from tests.support.floors import PlainHall, narrow, random_rack, random_spec, resized
 from tests.support.halls import as_racks, expect
@@ -101,6 +102,7 @@ class History:
 
 
 @pytest.mark.parametrize("seed", range(16))
+@long_on_postgresql
 def test_the_service_agrees_with_the_plain_rules(server, new_hall, seed):
     rng = random.Random(f"{seed} {server.database_url[:6]}")
     history = History(rng, new_hall, floor=seed % 3 > 0, diagram=seed % 2)

@@ -8,6 +8,7 @@ from dataclasses import replace
 import pytest
 
 from app.domain.hall import Hall
+from tests.conftest import long_on_postgresql
 from tests.support.databases import sql
 from tests.support.halls import as_racks, expect, watts
 from tests.support.oracle import draw, excesses, open_pairs, random_hall, valid_pairs
@@ -106,6 +107,7 @@ class History:
 
 
 @pytest.mark.parametrize("seed", range(10))
+@long_on_postgresql
 def test_the_service_agrees_with_the_plain_simulation(server, new_hall, seed):
     rng = random.Random(f"{seed} {server.database_url[:6]}")
     history = History(rng, new_hall)

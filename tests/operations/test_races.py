@@ -19,7 +19,7 @@ from tests.support.processes import Server, twinfeed, wait_for
 CLIENTS = 16
 
 
-@pytest.fixture(scope="module", params=[pytest.param("sqlite", marks=pytest.mark.long), "postgresql"])
+@pytest.fixture(scope="module", params=["sqlite", "postgresql"])
 def started_together(request, tmp_path_factory):
     """At the same moment on an empty database, so they race to migrate it too."""
     require(request.param == "sqlite" or postgres_is_running(), NO_POSTGRES)

@@ -5,6 +5,7 @@ import shutil
 
 import pytest
 
+from tests.conftest import long_on_postgresql
 from tests.releases.record import FOLDER, KEY, contents, interface
 from tests.support.databases import restore
 from tests.support.halls import HallOverHttp, expect
@@ -30,7 +31,7 @@ def test_every_released_name_is_still_there(shared_server, release):
     assert set((release / "interface.txt").read_text().splitlines()) <= present
 
 
-@pytest.mark.parametrize("database_kind", ["sqlite", pytest.param("postgresql", marks=pytest.mark.long)], indirect=True)
+@long_on_postgresql
 def test_a_released_database_opens_whole_and_goes_on(tmp_path, database_kind, database_url, release):
     restore(database_url, shutil.copy(release / f"{database_kind}.backup", tmp_path))
     recorded = json.loads((release / f"{database_kind}.json").read_text())

@@ -15,6 +15,7 @@ from app.services.halls.opening import Halls
 from app.services.operations.audit import audit
 from app.services.solving import making_room
 from app.store import demands as stored_demands
+from tests.conftest import long_on_postgresql
 from tests.store.test_replicas import in_memory
 from tests.support.floors import PlainHall, narrow, random_rack, random_spec, seeds
 
@@ -111,6 +112,7 @@ class Site:
         assert one == other == in_memory(Halls(self.database), self.name)
 
 
+@long_on_postgresql
 def test_every_order_can_be_finished_whatever_else_is_done(database, database_kind):
     done = []
     for seed in seeds(10):

@@ -15,6 +15,7 @@ from app.services.halls import batches, datacenters, demands, patching
 from app.services.halls.opening import Halls
 from app.services.operations.audit import audit
 from app.store import demands as stored_demands
+from tests.conftest import long_on_postgresql
 from tests.placement.test_state import contents, expected_contents
 from tests.support.floors import PlainHall, narrow, random_rack, random_spec
 
@@ -59,6 +60,7 @@ def change_at_random(rng, halls, name, plain):
             )
 
 
+@long_on_postgresql
 def test_all_three_agree_on_random_histories(database, database_kind):
     for seed in range(12):
         rng, name = random.Random(f"{database_kind} {seed}"), f"hall-{seed}"
