@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from app.compiling.kernels import NONE, Record, Table, inlined, table, uncounted
 from app.domain.supply import Ints
 from app.moves.ledger import Ledger, is_home, relocate, total, trace_rack, unplaced
+from app.placement.costs import cord_use
 from app.placement.pools import CURSOR_WIDTH, POOL_AT, STEPS_LEFT, next_place
-from app.placement.search import cord_use
 from app.placement.state import inherited, shortfall
 from app.placement.tracing import CORDS, nowhere
 

@@ -12,11 +12,12 @@ import numpy as np
 from app.compiling.kernels import NONE, Floats, Record, Table, inlined, table, uncounted
 from app.domain.racks import MAX_CORDS
 from app.domain.supply import Ints
-from app.domain.units import PARTS_PER_HALF_WATT, PARTS_PER_WATT
+from app.domain.units import PARTS_PER_WATT
+from app.placement.costs import cord_use, floor_cost, leaf_cost, side_cost
 from app.placement.pools import Pools, admits, begin_place, may_pair, starts_afresh
 from app.placement.presets import Preset, gauge_cost, luck
 from app.placement.state import UNLIMITED, LoadState, inherited, spare
-from app.placement.tracing import CORD_SHARE, CORDS, PLACE_WIDTH, STANDBY, blank_entries, copy_place, trace_devices
+from app.placement.tracing import CORDS, PLACE_WIDTH, STANDBY, blank_entries, copy_place, trace_devices
 
 _RANKED = 32
 """So many of the cheapest trees are tried first, in order."""
@@ -85,77 +86,6 @@ def cheapest_place(
 @inlined
 def must_stop(tally: Record, has_found: bool) -> bool:
     return bool(tally.work > (tally.choosy_until if has_found else tally.most_work))
-
-
-@inlined
-def floor_cost(state: LoadState, pool: Record, rack: Record, preset: Preset) -> float:
-    cost = 0.0
-    for column in range(0 if pool.segment == NONE else state.meters.shape[1]):
-        number = state.meters[pool.segment, column]
-        use = 0 if number == NONE else rack.uses[state.gauges[number].resource]
-        if use:
-            if spare(state.gauges[number], 0, use, 0) < 0:
-                return np.inf
-            # Room for one more such rack counts as much here as on one of its two devices.
-            cost += gauge_cost(state.gauges[number], 0, use, 0, PARTS_PER_HALF_WATT * rack.power / use, preset)
-    return cost
-
-
-@inlined
-def side_cost(state: LoadState, leaf: int, partner: int, load: int, gain: int, rack: Record, preset: Preset) -> float:
-    """For a leaf and all that feeds it; infinite if one has no room. It gains when the device `partner` fails.
-
-    NONE is a partner that they share nothing with. No real one asks less, in any hall.
-    """
-    cost, route = _leaf_cost(leaf, preset), state.wiring.devices[leaf]
-    for at in range(route.first, route.end if rack.power else route.first):
-        device = state.wiring.carriers[at].gauge
-        gauge, shared = state.gauges[device], inherited(state, device, partner) if gain else 0
-        if spare(gauge, shared, load, gain) < 0:
-            return np.inf
-        cost += gauge_cost(gauge, shared, load, gain, 1.0, preset)
-    if state.wiring.is_plain or not rack.power:
-        return cost
-    return cost if _can_sustain(state, route, rack, load, gain) and _can_transfer(state, route, load) else np.inf
-
-
-@inlined
-def _can_sustain(state: LoadState, leaf: Record, rack: Record, load: int, gain: int) -> bool:
-    """Whether the sustained limits on the leaf's route have room for the firm part of this load and gain."""
-    for at in range(leaf.first, leaf.end if rack.firm else leaf.first):
-        gauge = state.wiring.devices[state.wiring.carriers[at].gauge].sustained
-        if (
-            gauge != NONE
-            and spare(state.gauges[gauge], 0, load // rack.power * rack.firm, gain // rack.power * rack.firm) < 0
-        ):
-            return False
-    return True
-
-
-@inlined
-def _can_transfer(state: LoadState, leaf: Record, load: int) -> bool:
-    """Whether every other route of the leaf has room for this load, under the failure that brings it into use."""
-    for number in range(leaf.first_route, leaf.end_route if load else leaf.first_route):
-        route = state.wiring.routes[number]
-        for at in range(route.first, route.end):
-            gauge = state.wiring.carriers[at].gauge
-            if spare(state.gauges[gauge], inherited(state, gauge, route.failed), 0, load) < 0:
-                return False
-    return True
-
-
-@inlined
-def _leaf_cost(leaf: int, preset: Preset) -> float:
-    return preset.order * leaf + luck(leaf, preset)
-
-
-@inlined
-def cord_use(state: LoadState, rack: Record, standby: int, cord: int, cut: int) -> tuple[int, int]:
-    """A cord's load, and what it is sure to gain when another is cut. A cord that is cut itself gains nothing."""
-    every = (1 << rack.cords) - 1
-    load = rack.power * CORD_SHARE[standby, cord, every]
-    gain = max(0, rack.power * CORD_SHARE[standby, cord, every ^ 1 << cut] - load)
-    return load, gain if state.wiring.leaves_can_fail else 0
 
 
 @uncounted
@@ -236,7 +166,7 @@ def _take_whole(
                 place[CORDS + cord], cord = pools.leaves[pool.first + other], cord + 1
         cost = _traced_cost(state, rack, NONE, preset, scratch)
         for cord in range(rack.cords):
-            cost += _leaf_cost(place[CORDS + cord], preset)
+            cost += leaf_cost(place[CORDS + cord], preset)
         if cost < min(best_cost, to_beat):
             best_cost = cost
             copy_place(place, best)
@@ -315,11 +245,11 @@ def _pick_by_footprints(state: LoadState, rack: Record, preset: Preset, scratch:
         for at in range(first, end if end - first > 1 else first):
             leaf = place[CORDS + cord] = scratch.leaves[at]
             domain = state.wiring.devices[leaf].domain
-            cost = _leaf_cost(leaf, preset) + _traced_cost(state, rack, domain, preset, scratch)
+            cost = leaf_cost(leaf, preset) + _traced_cost(state, rack, domain, preset, scratch)
             if cost < cheapest:
                 best, cheapest = leaf, cost
         place[CORDS + cord] = best
-        total += _leaf_cost(best, preset)
+        total += leaf_cost(best, preset)
     return total + _traced_cost(state, rack, NONE, preset, scratch)
 
 
