@@ -112,43 +112,30 @@ def _store(
     hall: Hall,
     terms: Terms,
 ) -> Outcome[DatacenterSpec]:
+    name, changes = head.name, differences(old, spec)
     if old is None:
         # Versions go on from those of a deleted namesake, so no old plan or cache can pass for current.
-        head = head._replace(version=events.last_version(transaction, head.name))
-    elif not differences(old, spec):
+        head = head._replace(version=events.last_version(transaction, name))
+    elif not changes:
         return Outcome(old)
     renamed = terms.renamed if terms.renamed and len(set(terms.renamed)) == 2 else None
     with following_hall(transaction, head, hall, renamed, allow_overload=terms.allow_overload):
-        _write(transaction, caller, head, old, spec, hall, terms._replace(renamed=renamed))
+        if old and renamed:
+            old_name, new_name = renamed
+            old = with_device(old, old_name, DevicePatch(id=new_name))
+            demands.rename_device(transaction, name, old_name, new_name)
+            stored_loads.rename_device(transaction, name, old_name, new_name, head.version + 1)
+            changes = differences(old, spec) | {"device_renamed": {"from": old_name, "to": new_name}}
+        old_hall = old.hall() if old else hall
+        loads = carry_over(transaction, name, old_hall, hall, allow_overload=terms.allow_overload)
+        event = _log(transaction, head, caller, "datacenter_updated" if old else "datacenter_created", changes)
+        head = head._replace(version=event.version, spec_version=event.version, changed_at=event.at)
+        datacenters.set_head(transaction, head)
+        datacenters.set_spec(transaction, name, spec)
+        stored_loads.replace_devices(transaction, name, loads)
+        if old and _what_the_policy_knows(old, old_hall) != _what_the_policy_knows(spec, hall):
+            _restart_policy(transaction, head, spec, loads)
     return Outcome(spec, created=old is None, updated=old is not None)
-
-
-def _write(
-    transaction: Transaction,
-    caller: Caller,
-    head: Head,
-    old: DatacenterSpec | None,
-    spec: DatacenterSpec,
-    hall: Hall,
-    terms: Terms,
-) -> None:
-    name, notes = head.name, {}
-    if old and terms.renamed:
-        old_name, new_name = terms.renamed
-        old = with_device(old, old_name, DevicePatch(id=new_name))
-        demands.rename_device(transaction, name, old_name, new_name)
-        stored_loads.rename_device(transaction, name, old_name, new_name, head.version + 1)
-        notes["device_renamed"] = {"from": old_name, "to": new_name}
-    changes = differences(old, spec) | notes
-    old_hall = old.hall() if old else hall
-    loads = carry_over(transaction, name, old_hall, hall, allow_overload=terms.allow_overload)
-    event = _log(transaction, head, caller, "datacenter_updated" if old else "datacenter_created", changes)
-    head = head._replace(version=event.version, spec_version=event.version, changed_at=event.at)
-    datacenters.set_head(transaction, head)
-    datacenters.set_spec(transaction, name, spec)
-    stored_loads.replace_devices(transaction, name, loads)
-    if old and _what_the_policy_knows(old, old_hall) != _what_the_policy_knows(spec, hall):
-        _restart_policy(transaction, head, spec, loads)
 
 
 def _what_the_policy_knows(spec: DatacenterSpec, hall: Hall) -> object:
