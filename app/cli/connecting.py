@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from app.cli import order_display
-from app.cli import remote_display as display
+from app.cli import display, hall_display, order_display
 from app.domain.errors import Code, SetupError
 from app.schemas.reports import State
 
@@ -56,7 +55,7 @@ def warn_of_violations(client: "Client", hall: str, may_have_any: bool) -> None:
     """After a change that was allowed to break limits."""
     if may_have_any:
         state = client.get_state(hall)
-        display.warn(map(display.violation, state.violations))
+        display.warn(map(hall_display.violation, state.violations))
         warn_of_blocked_orders(client, hall, state)
 
 

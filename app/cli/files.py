@@ -9,8 +9,8 @@ import typer
 from pydantic import BaseModel, ValidationError
 
 from app.cli import sheet_display
+from app.cli.display import warn
 from app.cli.options import bad_input
-from app.cli.remote_display import warn
 from app.domain.fields import invalid_fields
 from app.domain.hall import Hall
 from app.schemas.datacenters import DatacenterSpec

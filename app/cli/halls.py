@@ -5,8 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from app.cli import history_display
-from app.cli import remote_display as display
+from app.cli import display, hall_display, history_display
 from app.cli.connecting import LOCAL_URL, AsJson, HallName, Key, Url, service
 from app.cli.options import IfMatch, given, named_values, with_entries
 from app.policies.options import OPTIONS
@@ -41,7 +40,7 @@ def policy(
                 display.warn([f"The old policy's options went with it: {listed(lost)}."])
     display.warn(spec.warnings or [])
     typer.echo(
-        spec.model_dump_json(indent=2, include={"policy", "policy_options"}) if as_json else display.policy(spec)
+        spec.model_dump_json(indent=2, include={"policy", "policy_options"}) if as_json else hall_display.policy(spec)
     )
 
 

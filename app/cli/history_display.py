@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from app.cli.remote_display import in_utc, where
+from app.cli.display import in_utc, where
 from app.cli.sheet_display import change_of, value_of
 from app.cli.tables import figures, table
 from app.domain.units import show_kw

@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from app.cli import remote_display as display
-from app.cli import sheet_display
+from app.cli import display, hall_display, rack_display, sheet_display
 from app.cli.connecting import LOCAL_URL, AsJson, DryRun, HallName, Key, Url, service, warn_of_blocked_orders
 from app.cli.files import ColumnOption, DecimalOption, EncodingOption, SheetOption, read_bytes, write_bytes
 from app.cli.options import Feeds, Position, Power, bad_input
@@ -103,7 +102,7 @@ def pull(
     if report.state is None:
         typer.echo("Nothing was stored, and no limit was checked.")
     else:
-        violations = [f"Violation: {display.violation(broken)}" for broken in report.state.violations]
+        violations = [f"Violation: {hall_display.violation(broken)}" for broken in report.state.violations]
         typer.echo("\n".join(violations) or "No limit is broken.")
 
 
@@ -141,7 +140,7 @@ def place(
     if as_json:
         typer.echo(placed.model_dump_json(indent=2))
         return
-    typer.echo(display.placement(placed.demand, dry_run=dry_run))
+    typer.echo(rack_display.placement(placed.demand, dry_run=dry_run))
     if placed.feeds:
         typer.echo("NetBox now has its feeds:" if placed.feeds_written else "NetBox already had its feeds:")
     for feed in placed.feeds:

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
-from app.cli.remote_display import counted, in_utc, where
+from app.cli.display import in_utc, where
 from app.cli.tables import figures, table
 from app.domain.units import show_kw
 from app.schemas.plans import RoomPlan, Work
 from app.schemas.work_orders import Step, WorkOrder
+from app.sheets.findings import counted
 
 
 def plan(found: RoomPlan, *, applied: bool) -> str:

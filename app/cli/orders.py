@@ -5,8 +5,7 @@ from typing import Annotated
 
 import typer
 
-from app.cli import order_display
-from app.cli import remote_display as display
+from app.cli import display, order_display
 from app.cli.connecting import LOCAL_URL, AsJson, HallName, Key, Url, service
 from app.cli.files import read_json
 from app.cli.options import Count, NewId, Power, RackOptions, TimeLimit, bad_input, named_values

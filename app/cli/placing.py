@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from app.cli import remote_display as display
+from app.cli import display, rack_display
 from app.cli.connecting import LOCAL_URL, AllowOverload, AsJson, DryRun, HallName, Key, Url, service, warn_of_violations
 from app.cli.options import Count, NewId, Power, RackOptions
 
@@ -27,11 +27,11 @@ def place(
     with service(url, key) as client:
         if count == 1:
             demand = client.place_demand(hall, power_kw, dry_run=dry_run, allow_overload=allow_overload, **fields)
-            typer.echo(demand.model_dump_json(indent=2) if as_json else display.placement(demand, dry_run=dry_run))
+            typer.echo(demand.model_dump_json(indent=2) if as_json else rack_display.placement(demand, dry_run=dry_run))
         else:
             demands = [{"power_kw": power_kw, "count": count, **fields}]
             batch = client.place_batch(hall, demands, dry_run=dry_run, allow_overload=allow_overload)
-            typer.echo(batch.model_dump_json(indent=2) if as_json else display.batch(batch, dry_run=dry_run))
+            typer.echo(batch.model_dump_json(indent=2) if as_json else rack_display.batch(batch, dry_run=dry_run))
         warn_of_violations(client, hall, allow_overload and not dry_run)
 
 
@@ -42,7 +42,7 @@ def headroom(
     fields = rack.fields()
     with service(url, key) as client:
         found = client.get_headroom(hall, power_kw, **fields)
-    typer.echo(found.model_dump_json(indent=2) if as_json else display.headroom(found, power_kw))
+    typer.echo(found.model_dump_json(indent=2) if as_json else rack_display.headroom(found, power_kw))
 
 
 def search(
@@ -62,6 +62,6 @@ def search(
     demands = [rack.fields(id=id, power_kw=power_kw, count=count)]
     with service(url, key) as client:
         results = list(client.search(demands, datacenters=halls or None))
-    typer.echo(display.json_list(results) if as_json else display.search(results))
+    typer.echo(display.json_list(results) if as_json else rack_display.search(results))
     if not any(result.fits for result in results):
         raise typer.Exit(1)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from app.cli import remote_display as display
+from app.cli import display, rack_display
 from app.cli.connecting import LOCAL_URL, AllowOverload, AsJson, DryRun, HallName, Key, Url, service, warn_of_violations
 from app.cli.files import write_bytes
 from app.cli.options import LABEL, NEED, RackFilter, RackOptions, Rename, bad_input, changes, named_values, with_entries
@@ -18,7 +18,7 @@ def list_racks(
     """List a hall's racks."""
     with service(url, key) as client:
         demands = list(client.list_demands(hall, **which.filters()))
-    typer.echo(display.json_list(demands) if as_json else display.racks(demands))
+    typer.echo(display.json_list(demands) if as_json else rack_display.racks(demands))
 
 
 def export(
@@ -70,7 +70,7 @@ def edit(
                     warnings.append(f"--{kind} drops {listed(lost)}. --set-{kind} keeps those that are not named.")
         fields = changes({"shed_to_kw": no_shed}, **fields)
         demand = client.patch_demand(hall, id, fields, dry_run=dry_run, allow_overload=allow_overload)
-        typer.echo(demand.model_dump_json(indent=2) if as_json else display.placement(demand, dry_run=dry_run))
+        typer.echo(demand.model_dump_json(indent=2) if as_json else rack_display.placement(demand, dry_run=dry_run))
         display.warn(warnings)
         warn_of_violations(client, hall, allow_overload and not dry_run)
 
@@ -92,4 +92,6 @@ def release(
         if not (names := id or [str(rack.id) for rack in client.list_demands(hall, **filters)]):
             raise bad_input("There are no such racks, so nothing was released.")
         released = client.release_demands(hall, names, dry_run=dry_run)
-    typer.echo(released.model_dump_json(indent=2) if as_json else display.released(released.items, dry_run=dry_run))
+    typer.echo(
+        released.model_dump_json(indent=2) if as_json else rack_display.released(released.items, dry_run=dry_run)
+    )

@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from app.cli import remote_display as display
-from app.cli import sheet_display
+from app.cli import display, failure_display, hall_display, rack_display, sheet_display
 from app.cli.connecting import (
     LOCAL_URL,
     AllowOverload,
@@ -35,7 +34,7 @@ from app.schemas.reports import FailureReport
 from app.schemas.sheets import SheetOptions
 
 if TYPE_CHECKING:
-    from app.client.client import Terms
+    from app.client.arguments import Terms
 
 
 def put(
@@ -74,7 +73,7 @@ def put(
             write_bytes(etag_file(file), stored.etag().encode())
         warn_of_violations(client, hall, allow_overload)
     display.warn(stored.warnings or [])
-    typer.echo(stored.model_dump_json(indent=2, exclude_unset=True) if as_json else display.datacenter(stored))
+    typer.echo(stored.model_dump_json(indent=2, exclude_unset=True) if as_json else hall_display.datacenter(stored))
 
 
 def get(
@@ -130,7 +129,7 @@ def import_racks(
             typer.echo(sheet_display.reading(batch.reading))
         if update and not as_json:
             typer.echo(sheet_display.changes(batch.changes, dry_run=dry_run))
-        typer.echo(batch.model_dump_json(indent=2) if as_json else display.batch(batch, dry_run=dry_run))
+        typer.echo(batch.model_dump_json(indent=2) if as_json else rack_display.batch(batch, dry_run=dry_run))
         display.warn(batch.warnings)
         warn_of_violations(client, hall, allow_overload and not dry_run)
 
@@ -145,10 +144,12 @@ def show(
     with service(url, key) as client:
         if hall is None:
             totals = list(client.list_totals())
-            typer.echo(display.json_halls(client.list_datacenters(), totals) if as_json else display.halls(totals))
+            typer.echo(
+                hall_display.json_halls(client.list_datacenters(), totals) if as_json else hall_display.halls(totals)
+            )
         else:
             state = client.get_state(hall)
-            typer.echo(state.model_dump_json(indent=2) if as_json else display.state(state))
+            typer.echo(state.model_dump_json(indent=2) if as_json else hall_display.state(state))
             warn_of_blocked_orders(client, hall, state)
 
 
@@ -175,7 +176,7 @@ def failure(
             return
         lost_under = filter(None, (device, also)) if report.demands_lost else ()
         hit = [rack for failed in lost_under for rack in client.list_demands(hall, device=failed)]
-        typer.echo(display.failure(report, client.get_datacenter(hall).devices or [], hit))
+        typer.echo(failure_display.failure(report, client.get_datacenter(hall).devices or [], hit))
 
 
 def _write_cuts(path: Path, report: FailureReport) -> None:
@@ -188,4 +189,4 @@ def _write_cuts(path: Path, report: FailureReport) -> None:
     write_bytes(path, text.encode())
     if not any(device.sustained_kw for device in report.devices):
         display.warn(["No device that is left has a sustained_kw, so nothing says what would have to be cut."])
-    display.warn([] if report.shed_is_enough else [display.not_enough(report)])
+    display.warn([] if report.shed_is_enough else [failure_display.not_enough(report)])

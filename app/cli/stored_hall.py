@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from app.cli.remote_display import warn
+from app.cli.display import warn
 from app.domain.errors import Code
 from app.schemas.datacenters import DatacenterSpec
 from app.sheets.findings import listed

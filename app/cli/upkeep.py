@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from app.cli import remote_display as display
+from app.cli import display, hall_display
 from app.cli.connecting import LOCAL_URL, AllowOverload, AsJson, HallName, Key, Url, service, warn_of_violations
 from app.cli.options import NEED, Feeds, IfMatch, Rename, SharingOption, bad_input, changes, named_values
 
@@ -115,6 +115,6 @@ def _while_it_lacks(client: "Client", hall: str, kind: str, name: str, if_match:
     return if_match or etag
 
 
-def _show(client: "Client", hall: str, part: display.Part, *, as_json: bool, allow_overload: bool) -> None:
-    typer.echo(part.model_dump_json(indent=2, exclude_unset=True) if as_json else display.part(part))
+def _show(client: "Client", hall: str, part: hall_display.Part, *, as_json: bool, allow_overload: bool) -> None:
+    typer.echo(part.model_dump_json(indent=2, exclude_unset=True) if as_json else hall_display.part(part))
     warn_of_violations(client, hall, allow_overload)

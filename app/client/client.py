@@ -1,13 +1,27 @@
 """The service's routes as methods, each named after its OpenAPI operation."""
 
-import uuid
-from base64 import b64encode
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, Literal, Self, TypedDict, TypeVar, Unpack
+from typing import Literal, Self, TypeVar, Unpack
 
 from pydantic import BaseModel
 
 from app.client import paths
+from app.client.arguments import (
+    DemandFilters,
+    Fields,
+    OneOrSeveral,
+    OtherFilters,
+    RackFields,
+    SheetFields,
+    Terms,
+    as_list,
+    as_lists,
+    as_query,
+    check_keywords,
+    in_base64,
+    only_given,
+    or_fresh,
+)
 from app.client.connection import Connection, read
 from app.domain.errors import Code
 from app.schemas.across_halls import DatacenterTotals, SearchPage, SearchResult, TotalsPage
@@ -22,55 +36,8 @@ from app.schemas.work_orders import OrderStatus, WorkOrder, WorkOrderPage
 
 _Item = TypeVar("_Item")
 _Answer = TypeVar("_Answer", bound=BaseModel)
-_Fields = Mapping[str, Any]
-_OneOrSeveral = str | Iterable[str]
 
 _LONGEST_SOLVE_S = 60
-
-
-class RackFields(TypedDict, total=False):
-    """A demand's fields about its cords, shedding and the floor, as the API names them."""
-
-    cords: int | None
-    min_cords: int | None
-    shed_to_kw: float | None
-    sharing: Literal["even", "standby"] | None
-    needs: Mapping[str, float] | None
-    group: str | None
-    adjacent: bool | None
-    row: str | None
-    segment: str | None
-    position: str | None
-
-
-class _OtherFilters(TypedDict, total=False):
-    group: _OneOrSeveral | None
-    row: _OneOrSeveral | None
-    segment: _OneOrSeveral | None
-    labels: Mapping[str, str] | None
-
-
-class DemandFilters(_OtherFilters, total=False):
-    """A demand passes if it has all of the `labels` and, for each other filter, the value or any one of several."""
-
-    device: _OneOrSeveral | None
-
-
-class Terms(TypedDict, total=False):
-    """For a change to a hall: the headers of the same names, and whether a limit may end below its load."""
-
-    if_match: str | None
-    if_none_match: str | None
-    allow_overload: bool
-
-
-class SheetFields(TypedDict, total=False):
-    """What a sheet leaves in doubt, as for `import_csv`."""
-
-    columns: Sequence[str]
-    sheet: str | None
-    encoding: str | None
-    decimal: Literal["point", "comma"] | None
 
 
 class Client:
@@ -94,7 +61,7 @@ class Client:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def put_datacenter(self, datacenter: str, spec: DatacenterSpec | _Fields, **terms: Unpack[Terms]) -> DatacenterSpec:
+    def put_datacenter(self, datacenter: str, spec: DatacenterSpec | Fields, **terms: Unpack[Terms]) -> DatacenterSpec:
         """Create a datacenter, or change it under live demands."""
         return self._change(DatacenterSpec, "PUT", paths.datacenter(datacenter), spec, terms)
 
@@ -106,19 +73,19 @@ class Client:
         response = self._send("GET", paths.datacenter(datacenter))
         return read(DatacenterSpec, response), response.headers.get("ETag", "")
 
-    def patch_device(self, datacenter: str, id: str, fields: _Fields, **terms: Unpack[Terms]) -> DeviceSpec:
+    def patch_device(self, datacenter: str, id: str, fields: Fields, **terms: Unpack[Terms]) -> DeviceSpec:
         return self._change(DeviceSpec, "PATCH", paths.part(datacenter, "devices", id), fields, terms)
 
-    def put_segment(self, datacenter: str, id: str, fields: _Fields, **terms: Unpack[Terms]) -> SegmentSpec:
+    def put_segment(self, datacenter: str, id: str, fields: Fields, **terms: Unpack[Terms]) -> SegmentSpec:
         return self._change(SegmentSpec, "PUT", paths.part(datacenter, "segments", id), {"id": id, **fields}, terms)
 
-    def patch_segment(self, datacenter: str, id: str, fields: _Fields, **terms: Unpack[Terms]) -> SegmentSpec:
+    def patch_segment(self, datacenter: str, id: str, fields: Fields, **terms: Unpack[Terms]) -> SegmentSpec:
         return self._change(SegmentSpec, "PATCH", paths.part(datacenter, "segments", id), fields, terms)
 
-    def put_zone(self, datacenter: str, id: str, fields: _Fields, **terms: Unpack[Terms]) -> ZoneSpec:
+    def put_zone(self, datacenter: str, id: str, fields: Fields, **terms: Unpack[Terms]) -> ZoneSpec:
         return self._change(ZoneSpec, "PUT", paths.part(datacenter, "zones", id), {"id": id, **fields}, terms)
 
-    def patch_zone(self, datacenter: str, id: str, fields: _Fields, **terms: Unpack[Terms]) -> ZoneSpec:
+    def patch_zone(self, datacenter: str, id: str, fields: Fields, **terms: Unpack[Terms]) -> ZoneSpec:
         return self._change(ZoneSpec, "PATCH", paths.part(datacenter, "zones", id), fields, terms)
 
     def list_datacenters(self) -> Iterator[DatacenterSpec]:
@@ -129,10 +96,10 @@ class Client:
         return self._every(TotalsPage, "/totals")
 
     def search(
-        self, demands: Iterable[DemandSpec | _Fields], *, datacenters: _OneOrSeveral | None = None
+        self, demands: Iterable[DemandSpec | Fields], *, datacenters: OneOrSeveral | None = None
     ) -> Iterator[SearchResult]:
         """For each datacenter, whether all the demands would fit there, and where or why not. Stores nothing."""
-        body = _given(demands=list(demands), **_as_lists(datacenters=datacenters))
+        body = only_given(demands=list(demands), **as_lists(datacenters=datacenters))
         return self._every(SearchPage, "/search", body)
 
     def delete_datacenter(self, datacenter: str, *, force: bool = False, if_match: str | None = None) -> None:
@@ -154,11 +121,11 @@ class Client:
         return read(FailureReport, self._send("GET", paths.failure(datacenter, device), query={"also": also}))
 
     def list_events(
-        self, datacenter: str, *, demand: _OneOrSeveral | None = None, after_version: int | None = None
+        self, datacenter: str, *, demand: OneOrSeveral | None = None, after_version: int | None = None
     ) -> Iterator[Event]:
         """With a `demand`, the changes to those that have or had that id."""
         path = f"{paths.datacenter(datacenter)}/events"
-        return self._every(EventPage, path, after_version=after_version, **_as_lists(demand=demand))
+        return self._every(EventPage, path, after_version=after_version, **as_lists(demand=demand))
 
     def place_demand(
         self,
@@ -175,9 +142,9 @@ class Client:
         **more: Unpack[RackFields],
     ) -> Demand:
         """Have the service pick the devices, or check the `devices` given, and record the demand there."""
-        body = _given(power_kw=power_kw, id=id, devices=devices, labels=labels, movable=movable, dry_run=dry_run)
-        body |= _given(allow_overload=allow_overload or None, **more)
-        key = _or_fresh(idempotency_key)
+        body = only_given(power_kw=power_kw, id=id, devices=devices, labels=labels, movable=movable, dry_run=dry_run)
+        body |= only_given(allow_overload=allow_overload or None, **more)
+        key = or_fresh(idempotency_key)
         return read(Demand, self._send("POST", "/demands", {"datacenter": datacenter, **body}, idempotency_key=key))
 
     def put_demand(
@@ -194,12 +161,12 @@ class Client:
         **more: Unpack[RackFields],
     ) -> Demand:
         """Place a demand by name, or change the one that has this name. What is left out stays as it is."""
-        body = _given(power_kw=power_kw, devices=devices, labels=labels, movable=movable, dry_run=dry_run)
-        body |= _given(allow_overload=allow_overload or None, **more)
+        body = only_given(power_kw=power_kw, devices=devices, labels=labels, movable=movable, dry_run=dry_run)
+        body |= only_given(allow_overload=allow_overload or None, **more)
         return read(Demand, self._send("PUT", paths.demand(datacenter, id), body))
 
     def patch_demand(
-        self, datacenter: str, id: str, fields: _Fields, *, dry_run: bool = False, allow_overload: bool = False
+        self, datacenter: str, id: str, fields: Fields, *, dry_run: bool = False, allow_overload: bool = False
     ) -> Demand:
         """Change any fields of a demand. An `id` among them renames it."""
         body, path = {**fields, "dry_run": dry_run, "allow_overload": allow_overload}, paths.demand(datacenter, id)
@@ -210,11 +177,11 @@ class Client:
         return read(Demand, self._send("GET", paths.demand(datacenter, id)))
 
     def list_demands(
-        self, datacenter: str, *, device: _OneOrSeveral | None = None, **filters: Unpack[_OtherFilters]
+        self, datacenter: str, *, device: OneOrSeveral | None = None, **filters: Unpack[OtherFilters]
     ) -> Iterator[Demand]:
         """With a `device`, those that have a cord on or beneath it."""
         return self._every(
-            DemandPage, f"{paths.datacenter(datacenter)}/demands", **_as_query({"device": device, **filters})
+            DemandPage, f"{paths.datacenter(datacenter)}/demands", **as_query({"device": device, **filters})
         )
 
     def release_demand(self, datacenter: str, id: str) -> None:
@@ -222,16 +189,16 @@ class Client:
         self._send("DELETE", paths.demand(datacenter, id), already_gone=Code.DEMAND_NOT_FOUND)
 
     def release_demands(
-        self, datacenter: str, ids: _OneOrSeveral, *, dry_run: bool = False, idempotency_key: str | None = None
+        self, datacenter: str, ids: OneOrSeveral, *, dry_run: bool = False, idempotency_key: str | None = None
     ) -> Released:
         """All or none. The answer gives them as they were."""
-        body, path = {"ids": _as_list(ids), "dry_run": dry_run}, f"{paths.datacenter(datacenter)}/demands/release"
-        return read(Released, self._send("POST", path, body, idempotency_key=_or_fresh(idempotency_key)))
+        body, path = {"ids": as_list(ids), "dry_run": dry_run}, f"{paths.datacenter(datacenter)}/demands/release"
+        return read(Released, self._send("POST", path, body, idempotency_key=or_fresh(idempotency_key)))
 
     def place_batch(
         self,
         datacenter: str,
-        demands: Iterable[DemandSpec | _Fields],
+        demands: Iterable[DemandSpec | Fields],
         *,
         dry_run: bool = False,
         allow_overload: bool = False,
@@ -274,21 +241,21 @@ class Client:
         self, devices: bytes, *, segments: bytes | None = None, zones: bytes | None = None, **more: Unpack[SheetFields]
     ) -> HallFromSheets:
         """The answer's `hall` is for `put_datacenter`. Stores nothing."""
-        body = _given(**_in_base64(devices=devices, segments=segments, zones=zones), **more)
+        body = only_given(**in_base64(devices=devices, segments=segments, zones=zones), **more)
         return read(HallFromSheets, self._send("POST", "/sheets/hall", body))
 
     def read_rack_sheet(self, racks: bytes, *, add_rows: bool = False, **more: Unpack[SheetFields]) -> RacksToPlan:
         """The answer's `demands` are for `plan`. Stores nothing."""
-        body = _given(**_in_base64(racks=racks), add_rows=add_rows or None, **more)
+        body = only_given(**in_base64(racks=racks), add_rows=add_rows or None, **more)
         return read(RacksToPlan, self._send("POST", "/sheets/racks", body))
 
-    def plan(self, request: _Fields) -> Plan:
+    def plan(self, request: Fields) -> Plan:
         """The fewest identical devices for a list of demands. `request` is the body of `POST /plan`."""
         return read(Plan, self._send("POST", "/plan", request, solving_s=_LONGEST_SOLVE_S))
 
-    def submit_plan_job(self, request: _Fields, *, idempotency_key: str | None = None) -> PlanJob:
+    def submit_plan_job(self, request: Fields, *, idempotency_key: str | None = None) -> PlanJob:
         """`plan` for a long run. Watch it with `get_plan_job`."""
-        return read(PlanJob, self._send("POST", "/plan/jobs", request, idempotency_key=_or_fresh(idempotency_key)))
+        return read(PlanJob, self._send("POST", "/plan/jobs", request, idempotency_key=or_fresh(idempotency_key)))
 
     def get_plan_job(self, id: str) -> PlanJob:
         return read(PlanJob, self._send("GET", paths.job(id)))
@@ -296,7 +263,7 @@ class Client:
     def cancel_plan_job(self, id: str) -> PlanJob:
         return read(PlanJob, self._send("POST", f"{paths.job(id)}/cancel"))
 
-    def plan_room(self, datacenter: str, request: _Fields) -> RoomPlan:
+    def plan_room(self, datacenter: str, request: Fields) -> RoomPlan:
         """The fewest moves that make room; changes nothing. `request` is the body of `POST /datacenters/{dc}/plan`."""
         path = f"{paths.datacenter(datacenter)}/plan"
         return read(RoomPlan, self._send("POST", path, request, solving_s=_LONGEST_SOLVE_S))
@@ -311,7 +278,7 @@ class Client:
         **more: Unpack[RackFields],
     ) -> Headroom:
         """How many more such demands fit, and what runs out first; changes nothing."""
-        body = _given(power_kw=power_kw, devices=devices, time_limit_s=time_limit_s, **more)
+        body = only_given(power_kw=power_kw, devices=devices, time_limit_s=time_limit_s, **more)
         return read(
             Headroom, self._send("POST", f"{paths.datacenter(datacenter)}/headroom", body, solving_s=_LONGEST_SOLVE_S)
         )
@@ -319,14 +286,14 @@ class Client:
     def apply_room_plan(self, datacenter: str, plan: RoomPlan, *, idempotency_key: str | None = None) -> AppliedPlan:
         """Carry out an answer of `plan_room`, all or none."""
         path = f"{paths.datacenter(datacenter)}/plan/apply"
-        return read(AppliedPlan, self._send("POST", path, plan, idempotency_key=_or_fresh(idempotency_key)))
+        return read(AppliedPlan, self._send("POST", path, plan, idempotency_key=or_fresh(idempotency_key)))
 
     def open_work_order(
-        self, datacenter: str, plan: RoomPlan | _Fields, *, idempotency_key: str | None = None
+        self, datacenter: str, plan: RoomPlan | Fields, *, idempotency_key: str | None = None
     ) -> WorkOrder:
         """Store an answer of `plan_room` and hold its room. One with no moves is a reservation."""
         path = f"{paths.datacenter(datacenter)}/work-orders"
-        return read(WorkOrder, self._send("POST", path, plan, idempotency_key=_or_fresh(idempotency_key)))
+        return read(WorkOrder, self._send("POST", path, plan, idempotency_key=or_fresh(idempotency_key)))
 
     def list_work_orders(self, datacenter: str, *, status: OrderStatus | None = None) -> Iterator[WorkOrder]:
         return self._every(WorkOrderPage, f"{paths.datacenter(datacenter)}/work-orders", status=status)
@@ -343,17 +310,17 @@ class Client:
         return read(WorkOrder, self._send("POST", f"{paths.work_order(datacenter, id)}/cancel"))
 
     def _change(self, kind: type[_Answer], method: str, path: str, body: object, terms: Terms) -> _Answer:
-        _check_keywords(terms, Terms.__optional_keys__)
+        check_keywords(terms, Terms.__optional_keys__)
         headers = {"If-Match": terms.get("if_match"), "If-None-Match": terms.get("if_none_match")}
         query = {"allow_overload": terms.get("allow_overload") or None}
         return read(kind, self._send(method, path, body, query=query, headers=headers))
 
     def _batch(self, datacenter: str, body: object, idempotency_key: str | None, **options: object) -> Batch:
         path = f"{paths.datacenter(datacenter)}/demands/batch"
-        return read(Batch, self._send("POST", path, body, query=options, idempotency_key=_or_fresh(idempotency_key)))
+        return read(Batch, self._send("POST", path, body, query=options, idempotency_key=or_fresh(idempotency_key)))
 
     def _export(self, datacenter: str, format: str, filters: DemandFilters) -> bytes:
-        query = {"format": format, **_as_query(filters)}
+        query = {"format": format, **as_query(filters)}
         return self._send("GET", f"{paths.datacenter(datacenter)}/demands", query=query).content
 
     def _every(self, kind: type[Page[_Item]], path: str, body: object = None, /, **query: object) -> Iterator[_Item]:
@@ -364,39 +331,3 @@ class Client:
             yield from page.items
             if (cursor := page.next_cursor) is None:
                 return
-
-
-def _given(**fields: object) -> dict[str, object]:
-    return {name: value for name, value in fields.items() if value is not None}
-
-
-def _check_keywords(given: _Fields, known: frozenset[str]) -> None:
-    if unknown := given.keys() - known:
-        raise TypeError(f"unexpected keyword argument '{min(unknown)}'")
-
-
-def _as_list(names: _OneOrSeveral) -> list[str]:
-    return [names] if isinstance(names, str) else list(names)
-
-
-def _as_lists(**filters: _OneOrSeveral | None) -> dict[str, list[str]]:
-    """A URL cannot carry an empty list, so the service would take it for no filter and answer with everything."""
-    lists = {name: _as_list(values) for name, values in filters.items() if values is not None}
-    if empty := [name for name, values in lists.items() if not values]:
-        raise ValueError(f"{empty[0]} is empty. Give at least one value, or None for no such filter.")
-    return lists
-
-
-def _as_query(filters: _Fields) -> dict[str, list[str]]:
-    _check_keywords(filters, DemandFilters.__optional_keys__)
-    others = dict(filters)
-    labels = others.pop("labels", None)
-    return _as_lists(label=None if labels is None else [f"{name}={labels[name]}" for name in labels], **others)
-
-
-def _in_base64(**files: bytes | None) -> dict[str, str]:
-    return {name: b64encode(content).decode() for name, content in files.items() if content is not None}
-
-
-def _or_fresh(idempotency_key: str | None) -> str:
-    return idempotency_key or str(uuid.uuid4())

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BaseModel, BeforeValidator
 
 from app.netbox.errors import PartlySeenError, SyncError
-from app.sheets.findings import listed
+from app.sheets.findings import counted, listed
 
 Phase = Literal["single-phase", "three-phase"]
 
@@ -152,10 +152,6 @@ class Inventory:
             )
         if astray := [feed.name for feed in self.feeds if feed.rack and feed.rack.id not in self.racks]:
             raise SyncError(f"Feeds of {self.site.slug} go to racks of another site: {listed(astray)}.")
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _distinct_names(found: Sequence[Named]) -> dict[int, str]:

@@ -8,11 +8,11 @@ from pydantic import ValidationError
 from app.client import DatacenterSpec, Demand, DemandSpec
 from app.netbox import links
 from app.netbox.errors import SyncError
-from app.netbox.inventory import Inventory, Rack, counted
+from app.netbox.inventory import Inventory, Rack
 from app.netbox.links import Links
 from app.netbox.power import Power, PowerRule
 from app.netbox.supply import CutBy, Supply
-from app.sheets.findings import listed
+from app.sheets.findings import counted, listed
 
 _MOST_CORDS = 6
 

@@ -7,8 +7,8 @@ from pydantic import BaseModel
 
 from app.client import State
 from app.netbox import links
-from app.netbox.inventory import counted
 from app.netbox.pull import Pull
+from app.sheets.findings import counted
 
 
 class PullReport(BaseModel):

@@ -1,0 +1,78 @@
+"""A failure report as text: the loads, the racks that are lost, and the cuts."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from app.cli.display import SUSTAINED, assumed_up, kw, remarks
+from app.cli.tables import figures, table
+from app.domain.units import show_kw
+from app.schemas.datacenters import DeviceSpec
+from app.schemas.demands import Demand
+from app.schemas.reports import FailureReport
+from app.sheets.findings import counted
+
+
+def failure(report: FailureReport, specs: Sequence[DeviceSpec], racks_hit: Iterable[Demand]) -> str:
+    """`racks_hit` has at least the racks that are lost."""
+    alternates = {spec.id: spec.alternate for spec in specs}
+    sheds = any(device.sustained_kw for device in report.devices)
+    rows = [
+        (
+            device.id,
+            *map(kw, (device.load_kw, device.failover_kw, device.margin_kw)),
+            *(map(kw, (device.load_after_shed_kw, device.sustained_kw)) if sheds else ()),
+            remarks(
+                device.margin_kw < 0 and "OVER",
+                device.down and "down",
+                device.on_alternate and f"transferred to {alternates.get(device.id) or 'its alternate'}",
+            ),
+        )
+        for device in report.devices
+    ]
+    amounts = map(figures, ("Load kW", "Failover kW", "Margin kW", *(SUSTAINED if sheds else ())))
+    devices = table(["Device", *amounts, ""], rows)
+    is_over = any(device.margin_kw < 0 for device in report.devices)
+    verdict = "the devices marked OVER go past" if is_over else "every device stays within"
+    single_fed = f"Left on one feed: {counted(len(report.single_fed_demands), 'rack')}."
+    meanwhile = f" while {report.also} is down" if report.also else ""
+    lines = [devices, "", f"If {report.failed} fails{meanwhile}, {verdict} the failover limit. {single_fed}"]
+    lines += _lost(report, racks_hit)
+    firm, failed = [spec.id for spec in specs if not spec.can_fail], (report.failed, report.also)
+    lines += [f"The loss of {name} is not planned for." for name in firm if name in failed]
+    down = {*failed, *(device.id for device in report.devices if device.down)}
+    return "\n".join(
+        [*lines, *assumed_up([name for name in firm if name not in down]), *(_cuts(report) if sheds else ())]
+    )
+
+
+def not_enough(report: FailureReport) -> str:
+    over = (
+        f"{device.id} stays {show_kw(round(excess_kw, 3))} over its sustained limit"
+        for device in report.devices
+        if device.sustained_kw and (excess_kw := (device.load_after_shed_kw or 0) - device.sustained_kw) > 0
+    )
+    return f"No cuts are enough. With every rack shed that helps, {', and '.join(over)}."
+
+
+def _cuts(report: FailureReport) -> Iterator[str]:
+    if report.shed:
+        rows = [(cut.id, kw(cut.to_kw), "" if cut.to_kw else "shut off") for cut in report.shed]
+        yield from ("", table(["Rack to cut", figures("To kW"), ""], rows), "")
+    if not report.shed_is_enough:
+        yield not_enough(report)
+    elif report.shed:
+        yield f"Cutting {counted(len(report.shed), 'rack')} brings every device within its sustained limit."
+    else:
+        yield "Nothing has to be shed."
+
+
+def _lost(report: FailureReport, racks_hit: Iterable[Demand]) -> Iterator[str]:
+    live, lost = {device.id for device in report.devices if not device.down}, set(report.demands_lost)
+    short = {
+        rack.id: f"{rack.id} (has {left}, needs {rack.min_cords})"
+        for rack in racks_hit
+        if rack.id in lost and (left := len(live.intersection(rack.devices)))
+    }
+    if cut_off := [name for name in report.demands_lost if name not in short]:
+        yield f"Cut off: {', '.join(cut_off)}."
+    if short:
+        yield f"Lost for too few live cords: {', '.join(short.values())}."

@@ -1,0 +1,90 @@
+"""The keywords that the client's methods take, and how they become parts of a request."""
+
+import uuid
+from base64 import b64encode
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Literal, TypedDict
+
+Fields = Mapping[str, Any]
+OneOrSeveral = str | Iterable[str]
+
+
+class RackFields(TypedDict, total=False):
+    """A demand's fields about its cords, shedding and the floor, as the API names them."""
+
+    cords: int | None
+    min_cords: int | None
+    shed_to_kw: float | None
+    sharing: Literal["even", "standby"] | None
+    needs: Mapping[str, float] | None
+    group: str | None
+    adjacent: bool | None
+    row: str | None
+    segment: str | None
+    position: str | None
+
+
+class OtherFilters(TypedDict, total=False):
+    group: OneOrSeveral | None
+    row: OneOrSeveral | None
+    segment: OneOrSeveral | None
+    labels: Mapping[str, str] | None
+
+
+class DemandFilters(OtherFilters, total=False):
+    """A demand passes if it has all of the `labels` and, for each other filter, the value or any one of several."""
+
+    device: OneOrSeveral | None
+
+
+class Terms(TypedDict, total=False):
+    """For a change to a hall: the headers of the same names, and whether a limit may end below its load."""
+
+    if_match: str | None
+    if_none_match: str | None
+    allow_overload: bool
+
+
+class SheetFields(TypedDict, total=False):
+    """What a sheet leaves in doubt, as for `import_csv`."""
+
+    columns: Sequence[str]
+    sheet: str | None
+    encoding: str | None
+    decimal: Literal["point", "comma"] | None
+
+
+def only_given(**fields: object) -> dict[str, object]:
+    return {name: value for name, value in fields.items() if value is not None}
+
+
+def check_keywords(given: Fields, known: frozenset[str]) -> None:
+    if unknown := given.keys() - known:
+        raise TypeError(f"unexpected keyword argument '{min(unknown)}'")
+
+
+def as_list(names: OneOrSeveral) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
+
+
+def as_lists(**filters: OneOrSeveral | None) -> dict[str, list[str]]:
+    """A URL cannot carry an empty list, so the service would take it for no filter and answer with everything."""
+    lists = {name: as_list(values) for name, values in filters.items() if values is not None}
+    if empty := [name for name, values in lists.items() if not values]:
+        raise ValueError(f"{empty[0]} is empty. Give at least one value, or None for no such filter.")
+    return lists
+
+
+def as_query(filters: Fields) -> dict[str, list[str]]:
+    check_keywords(filters, DemandFilters.__optional_keys__)
+    others = dict(filters)
+    labels = others.pop("labels", None)
+    return as_lists(label=None if labels is None else [f"{name}={labels[name]}" for name in labels], **others)
+
+
+def in_base64(**files: bytes | None) -> dict[str, str]:
+    return {name: b64encode(content).decode() for name, content in files.items() if content is not None}
+
+
+def or_fresh(idempotency_key: str | None) -> str:
+    return idempotency_key or str(uuid.uuid4())
